@@ -1,0 +1,62 @@
+cmake_minimum_required(VERSION 3.20)
+project(ioncloud VERSION 0.1.0 LANGUAGES C)
+
+option(IONCLOUD_WERROR "Treat warnings as errors" OFF)
+option(IONCLOUD_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+include(CTest)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+# Strict C11 turns fused multiply-adds off, and the interpolation kernels need them.
+add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -fno-math-errno
+                    -ffp-contract=fast $<$<BOOL:${IONCLOUD_WERROR}>:-Werror>)
+add_compile_definitions(_DEFAULT_SOURCE _XOPEN_SOURCE=700)
+if(IONCLOUD_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18)
+pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
+pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
+find_package(MPI REQUIRED COMPONENTS C)
+# PETSc loads the parallel HDF5, and two builds of it in one process would clash.
+set(HDF5_PREFER_PARALLEL ON)
+find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(GSL REQUIRED)
+find_package(LAPACK REQUIRED)
+
+# The unit tests link these objects, so that they reach what the library hides.
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.c)
+list(FILTER library_sources EXCLUDE REGEX "/src/cli/[^/]*$")
+add_library(ioncloud_objects OBJECT ${library_sources})
+target_include_directories(ioncloud_objects PUBLIC include src)
+target_compile_definitions(ioncloud_objects PUBLIC IONCLOUD_VERSION="${PROJECT_VERSION}"
+                           IONCLOUD_DATA_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(ioncloud_objects PUBLIC PkgConfig::PETSC PkgConfig::YAML PkgConfig::JANSSON
+                      MPI::MPI_C HDF5::HDF5 LAPACK::LAPACK GSL::gsl m)
+
+add_library(ioncloud SHARED)
+target_include_directories(ioncloud PUBLIC include)
+target_link_libraries(ioncloud PRIVATE ioncloud_objects)
+set_target_properties(ioncloud PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+
+file(GLOB program_sources CONFIGURE_DEPENDS src/cli/*.c)
+add_executable(ioncloud_program ${program_sources})
+target_include_directories(ioncloud_program PRIVATE src)
+target_link_libraries(ioncloud_program PRIVATE ioncloud)
+set_target_properties(ioncloud_program PROPERTIES OUTPUT_NAME ioncloud)
+
+if(BUILD_TESTING)
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,105 @@
+#include "api/session.h"
+
+#include <stdlib.h>
+
+static struct {
+    bool started_petsc;
+    bool broken; /* a PETSc error may have left the other ranks waiting */
+    int argc;
+    char **argv;
+} session;
+
+const char *ioncloud_version(void) {
+    return IONCLOUD_VERSION;
+}
+
+/* Present if the BLAS is OpenBLAS, whose threads would compete with the ranks. */
+extern void openblas_set_num_threads(int threads) __attribute__((weak));
+
+/* Without a launcher, Open MPI would start a daemon and probe every network, for half a second. */
+static void shorten_lone_start(void) {
+    static const char *const launchers[] = {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK",
+                                            "PMI_SIZE"};
+    for (int i = 0; i < COUNT_OF(launchers); i++)
+        if (getenv(launchers[i]))
+            return;
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    setenv("OMPI_MCA_pml", "ob1", 0);
+    setenv("OMPI_MCA_btl", "self", 0);
+}
+
+ioncloud_status ioncloud_initialize(int argc, char **argv, ioncloud_error *error) {
+    if (PetscInitializeCalled)
+        return IONCLOUD_OK;
+    int mpi_started = 0, mpi_finished = 0;
+    MPI_Initialized(&mpi_started);
+    MPI_Finalized(&mpi_finished);
+    if (mpi_finished)
+        return FAIL(error, IONCLOUD_FAILED, "MPI has been finalised, and cannot start again");
+    if (!mpi_started)
+        shorten_lone_start();
+    session.argc = argc;
+    session.argv = argv;
+    /* PETSc's handlers would turn an ordinary SIGTERM or SIGPIPE into a crash report. */
+    if (PetscOptionsSetValue(NULL, "-no_signal_handler", "true") != PETSC_SUCCESS ||
+        PetscInitialize(&session.argc, &session.argv, NULL, NULL) != PETSC_SUCCESS)
+        return FAIL(error, IONCLOUD_FAILED, "PETSc could not start");
+    session.started_petsc = true;
+    if (openblas_set_num_threads)
+        openblas_set_num_threads(1);
+    return IONCLOUD_OK;
+}
+
+void ioncloud_finalize(void) {
+    if (!session.started_petsc)
+        return;
+    int ranks = 1;
+    MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
+    if (session.broken && ranks > 1)
+        MPI_Abort(PETSC_COMM_WORLD, IONCLOUD_FAILED);
+    session.started_petsc = false;
+    (void)PetscFinalize();
+}
+
+int ioncloud_rank(void) {
+    int rank = 0;
+    if (PetscInitializeCalled)
+        MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
+    return rank;
+}
+
+static PetscErrorCode catch_error(MPI_Comm comm, int line, const char *function, const char *file,
+                                  PetscErrorCode code, PetscErrorType type, const char *message,
+                                  void *context) {
+    (void)comm, (void)line, (void)function, (void)file;
+    if (type == PETSC_ERROR_INITIAL)
+        error_set(context, "%s", code == PETSC_ERR_MEM ? "out of memory" : message);
+    return code;
+}
+
+Status session_call(Work *work, void *context, Error *error) {
+    if (!PetscInitializeCalled)
+        return FAIL(error, IONCLOUD_FAILED, "call ioncloud_initialize first");
+    Status status = IONCLOUD_OK;
+    Error message = {"PETSc reported an error"};
+    if (PetscPushErrorHandler(catch_error, &message) != PETSC_SUCCESS ||
+        work(context, &status, &message) != PETSC_SUCCESS) {
+        session.broken = true;
+        status = IONCLOUD_FAILED;
+    }
+    (void)PetscPopErrorHandler();
+    if (error && status != IONCLOUD_OK)
+        *error = message;
+    return status;
+}
+
+PetscErrorCode session_share(Status *status, Error *error) {
+    PetscFunctionBeginUser;
+    int code = *status;
+    PetscCallMPI(MPI_Bcast(&code, 1, MPI_INT, 0, PETSC_COMM_WORLD));
+    *status = code;
+    if (code != IONCLOUD_OK)
+        PetscCallMPI(
+            MPI_Bcast(error->message, sizeof error->message, MPI_CHAR, 0, PETSC_COMM_WORLD));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}

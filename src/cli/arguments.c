@@ -1,0 +1,128 @@
+#include "cli/arguments.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+const char usage[] =
+    "ioncloud computes the many-body interactions of charged colloids, with error bars.\n"
+    "\n"
+    "Usage:\n"
+    "  ioncloud run RUN.yaml [options] [PETSc options]\n"
+    "  ioncloud check RUN.yaml [options]   validate, and print scales, grid and memory\n"
+    "  ioncloud --help | --version\n"
+    "\n"
+    "Options:\n"
+    "  -o, --output DIR   where the files go (default: results/RUN)\n"
+    "  --force            replace another job's results there\n"
+    "  --json             print one JSON document in place of the table\n"
+    "  --set KEY=VALUE    change the run file, as in --set macroion.charge=-700;\n"
+    "                     the value null removes a key\n"
+    "\n"
+    "Any other option with one dash goes to PETSc, such as -snes_monitor or -log_view.\n"
+    "Under mpiexec the ranks share every grid.\n"
+    "\n"
+    "A small run file:\n"
+    "  electrolyte: {salt: 40 uM}\n"
+    "  macroion: {radius: 50 nm, charge: -700}\n"
+    "  geometry: {shape: triangle, separation: [110, 150, 200]}\n"
+    "  compute: [many_body, fields]\n"
+    "\n"
+    "Exit status: 0 every point met the tolerance, 2 input refused before any work,\n"
+    "3 a point failed or missed the tolerance and is marked, 1 anything else.\n";
+
+static ioncloud_status refuse(ioncloud_error *error, const char *problem, const char *word) {
+    snprintf(error->message, sizeof error->message, "%s%s. See 'ioncloud --help'", problem, word);
+    return IONCLOUD_BAD_INPUT;
+}
+
+static bool is(const char *word, const char *name) {
+    return strcmp(word, name) == 0;
+}
+
+static bool names_run_file(const char *word) {
+    const char *dot = strrchr(word, '.');
+    return dot &&
+           (!strcasecmp(dot, ".yaml") || !strcasecmp(dot, ".yml") || !strcasecmp(dot, ".json"));
+}
+
+/* Matches "NAME VALUE" and "NAME=VALUE". The value is NULL if the line ends first. */
+static bool take_value(char **argv, int *index, const char *name, const char **value) {
+    const size_t length = strlen(name);
+    const char *word = argv[*index];
+    if (strncmp(word, name, length) != 0 || (word[length] != '\0' && word[length] != '='))
+        return false;
+    *value = word[length] ? word + length + 1 : argv[*index + 1];
+    *index += !word[length] && *value;
+    return true;
+}
+
+static ioncloud_status parse_options(int argc, char **argv, Arguments *arguments,
+                                     ioncloud_error *error) {
+    const char **override = arguments->overrides;
+    for (int i = 2; i < argc; i++) {
+        const char *word = argv[i], *value = word;
+        if (is(word, "--json"))
+            arguments->json = true;
+        else if (is(word, "--force"))
+            arguments->force = true;
+        else if (take_value(argv, &i, "-o", &value) || take_value(argv, &i, "--output", &value))
+            arguments->directory = value;
+        else if (take_value(argv, &i, "--set", &value))
+            *override++ = value;
+        else if (strncmp(word, "--", 2) == 0)
+            return refuse(error, "unknown option ", word);
+        else if (is(word, "-json") || is(word, "-set") || is(word, "-force") || is(word, "-output"))
+            return refuse(error, "two dashes are needed in ", word);
+        else if (word[0] == '-') {
+            arguments->petsc[arguments->petsc_count++] = argv[i];
+            const char *next = argv[i + 1];
+            if (next && next[0] != '-' && (arguments->run_file || !names_run_file(next)))
+                arguments->petsc[arguments->petsc_count++] = argv[++i];
+        } else if (arguments->run_file)
+            return refuse(error, "there can be one run file only, and the second is ", word);
+        else
+            arguments->run_file = word;
+        if (!value)
+            return refuse(error, "a value must follow ", word);
+    }
+    return arguments->run_file ? IONCLOUD_OK : refuse(error, "the run file is missing", "");
+}
+
+static void choose_directory(Arguments *arguments) {
+    const char *slash = strrchr(arguments->run_file, '/');
+    const char *name = slash ? slash + 1 : arguments->run_file, *dot = strrchr(name, '.');
+    snprintf(arguments->default_directory, sizeof arguments->default_directory, "results/%.*s",
+             (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name)), name);
+    arguments->directory = arguments->default_directory;
+}
+
+ioncloud_status arguments_parse(int argc, char **argv, Arguments *arguments,
+                                ioncloud_error *error) {
+    *arguments = (Arguments){.overrides = calloc(argc + 1, sizeof(char *)),
+                             .petsc = calloc(argc + 1, sizeof(char *))};
+    if (!arguments->overrides || !arguments->petsc) {
+        snprintf(error->message, sizeof error->message, "out of memory");
+        return IONCLOUD_FAILED;
+    }
+    arguments->petsc[arguments->petsc_count++] = argv[0];
+    for (int i = 1; i < argc; i++)
+        if (is(argv[i], "--help") || is(argv[i], "-h") || is(argv[i], "--version")) {
+            arguments->command = is(argv[i], "--version") ? COMMAND_VERSION : COMMAND_HELP;
+            return IONCLOUD_OK;
+        }
+    if (argc < 2)
+        return refuse(error, "a command is needed, such as: ioncloud run RUN.yaml", "");
+    if (!is(argv[1], "run") && !is(argv[1], "check"))
+        return refuse(error, "the command must be 'run' or 'check', and is ", argv[1]);
+    arguments->command = is(argv[1], "run") ? COMMAND_RUN : COMMAND_CHECK;
+    const ioncloud_status status = parse_options(argc, argv, arguments, error);
+    if (status == IONCLOUD_OK && !arguments->directory)
+        choose_directory(arguments);
+    return status;
+}
+
+void arguments_destroy(Arguments *arguments) {
+    free((void *)arguments->overrides);
+    free((void *)arguments->petsc);
+}

@@ -1,0 +1,69 @@
+/* What a study needs of a model: the free energy of a subset of spheres at a resolution, and the
+ * fields. Differencing, error bars and output see every model through this. */
+#pragma once
+
+#include "grid/layout.h"
+#include "model/cluster.h"
+
+/* The work of one solve, summed over the ranks. */
+typedef struct {
+    int shape[3]; /* nodes along each axis, after folding by the mirrors */
+    double nodes, bytes;
+} Cost;
+
+/* PETSc numbers the ghost nodes too, hence the margin. */
+static inline bool cost_is_indexable(const Cost *cost) {
+    return cost->nodes < PETSC_MAX_INT / 2.;
+}
+
+typedef struct {
+    bool converged;
+    char failure[160]; /* why not */
+    /* The free energy less that of each sphere alone. Its error leaves out the grid's. */
+    ioncloud_quantity interaction;
+    double nodes;
+    int newton_steps, linear_steps;
+} Solution;
+
+enum {
+    MAX_FIELDS = 40
+};
+
+/* The arrays of a field output. A name ends in its unit. */
+typedef struct {
+    int count;
+    char names[MAX_FIELDS][64];
+    int shown; /* the array that a viewer should colour by */
+    /* An array whose integral is known, which tells how well a grid resolves it. A shortfall is
+     * judged against the scale, and ignored if that is 0. */
+    int conserved;
+    double conserved_total, conserved_scale;
+} FieldList;
+
+typedef struct Functional Functional;
+
+struct Functional {
+    /* Turns to a cluster, which must stay alive until the next. Where the model cannot describe
+     * it, `failure` gets the reason, and is otherwise left empty. */
+    PetscErrorCode (*place)(Functional *self, const Cluster *cluster, Error *failure);
+    /* The sum of the free energies of the spheres, each alone. */
+    ioncloud_quantity (*own_energy)(const Functional *self);
+    /* Of solving a subset, while the solutions of `kept` subsets are remembered. */
+    PetscErrorCode (*cost)(const Functional *self, Subset subset, double resolution, int kept,
+                           Cost *cost);
+    /* Solves to within `target` kT of the grid's exact answer. */
+    PetscErrorCode (*solve)(Functional *self, Subset subset, double resolution, double target,
+                            Solution *solution);
+
+    /* The spheres with their length scales, in the cluster's frame. */
+    const Layout *(*layout)(const Functional *self);
+    void (*list_fields)(const Functional *self, FieldList *volume, FieldList *surface);
+    /* Sample the last solution for ALL_SPHERES, at positions in the cluster's frame that all ranks
+     * give alike. Array f gets values[f * count] onward. */
+    PetscErrorCode (*sample_volume)(const Functional *self, int count, const double *positions,
+                                    double *values);
+    PetscErrorCode (*sample_surface)(const Functional *self, int sphere, int count,
+                                     const double *positions, double *values);
+
+    PetscErrorCode (*destroy)(Functional *self);
+};

@@ -1,0 +1,116 @@
+#include "functional/ionic/fields.h"
+
+#include "model/vector.h"
+
+/* The volume's arrays. A density for each species follows, and in a cluster then the non-additive
+ * part of each density and of the charge. */
+enum {
+    POTENTIAL,
+    CHARGE_DENSITY,
+    FIRST_DENSITY
+};
+
+_Static_assert(FIRST_DENSITY + 2 * MAX_SPECIES + 1 <= MAX_FIELDS, "every array has a name");
+
+static char *next_name(FieldList *list) {
+    return list->names[list->count++];
+}
+
+static void name_densities(const Electrolyte *electrolyte, const char *prefix, FieldList *list) {
+    for (int s = 0; s < electrolyte->species_count; s++) {
+        const int valence = electrolyte->species[s].valence;
+        snprintf(next_name(list), sizeof *list->names, "%sdensity_%s%d_mol_per_L", prefix,
+                 valence > 0 ? "plus" : "minus", abs(valence));
+    }
+}
+
+void ionic_list_fields(const Clouds *clouds, FieldList *volume, FieldList *surface) {
+    const Electrolyte *electrolyte = &clouds->electrolyte;
+    *surface = (FieldList){
+        .count = 3,
+        .names = {"potential_kT_per_e", "surface_charge_density_e_per_nm2", "sphere_charge_e"}};
+    *volume = (FieldList){.count = FIRST_DENSITY,
+                          .names = {"potential_kT_per_e", "charge_density_e_per_nm3"},
+                          .conserved = CHARGE_DENSITY};
+    name_densities(electrolyte, "", volume);
+    if (clouds->cluster->count > 1) {
+        name_densities(electrolyte, "nonadditive_", volume);
+        snprintf(next_name(volume), sizeof *volume->names, "nonadditive_charge_density_e_per_nm3");
+    }
+    for (int i = 0; i < clouds->cluster->count; i++) {
+        volume->conserved_total -= clouds->cluster->spheres[i].charge;
+        volume->conserved_scale += fabs(clouds->cluster->spheres[i].charge);
+    }
+    /* Show the counterions. */
+    for (int s = electrolyte->species_count - 1; s >= 0; s--)
+        if (electrolyte->species[s].valence * volume->conserved_total > 0)
+            volume->shown = FIRST_DENSITY + s;
+}
+
+static PetscErrorCode sample_u(const Snapshot *u, int count, const double *positions,
+                               double *values) {
+    PetscFunctionBeginUser;
+    if (u->values)
+        PetscCall(snapshot_sample(u, count, positions, values));
+    else
+        PetscCall(PetscArrayzero(values, count));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Fills one position's values, `stride` apart, given u in the first. */
+static void fill_position(const Clouds *clouds, const double x[3], size_t stride, double *values) {
+    const Electrolyte *electrolyte = &clouds->electrolyte;
+    const int species = electrolyte->species_count;
+    double phi = values[0], added[MAX_SPECIES] = {0};
+    bool outside = true;
+    for (int i = 0; i < clouds->cluster->count; i++) {
+        const double r = distance(x, clouds->cluster->spheres[i].centre);
+        const double w = orbital_potential(clouds->orbitals[i], r);
+        phi += w;
+        outside = outside && r > clouds->orbitals[i]->radius;
+        for (int s = 0; s < species; s++)
+            added[s] += electrolyte_density(electrolyte, s, w) - electrolyte->species[s].density;
+    }
+    const bool cluster = clouds->cluster->count > 1;
+    double charge = 0, nonadditive_charge = 0;
+    for (int s = 0; s < species; s++) {
+        const Species *ion = &electrolyte->species[s];
+        const double density = outside ? electrolyte_density(electrolyte, s, phi) : 0;
+        const double excess = outside ? density - ion->density : 0;
+        const double nonadditive = outside ? excess - added[s] : 0;
+        charge += ion->valence * excess;
+        nonadditive_charge += ion->valence * nonadditive;
+        values[(FIRST_DENSITY + s) * stride] = density / MOLAR;
+        if (cluster)
+            values[(FIRST_DENSITY + species + s) * stride] = nonadditive / MOLAR;
+    }
+    values[POTENTIAL * stride] = phi;
+    values[CHARGE_DENSITY * stride] = charge;
+    if (cluster)
+        values[(FIRST_DENSITY + 2 * species) * stride] = nonadditive_charge;
+}
+
+PetscErrorCode ionic_sample_volume(const Clouds *clouds, const Snapshot *u, int count,
+                                   const double *positions, double *values) {
+    PetscFunctionBeginUser;
+    PetscCall(sample_u(u, count, positions, values));
+    for (size_t p = 0; p < (size_t)count; p++)
+        fill_position(clouds, positions + 3 * p, count, values + p);
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ionic_sample_surface(const Clouds *clouds, const Snapshot *u, int sphere, int count,
+                                    const double *positions, double *values) {
+    PetscFunctionBeginUser;
+    const Sphere *spheres = clouds->cluster->spheres;
+    const double area = 4 * M_PI * square(spheres[sphere].radius);
+    PetscCall(sample_u(u, count, positions, values));
+    for (size_t p = 0, stride = count; p < stride; p++) {
+        for (int i = 0; i < clouds->cluster->count; i++)
+            values[p] += orbital_potential(clouds->orbitals[i],
+                                           distance(positions + 3 * p, spheres[i].centre));
+        values[stride + p] = spheres[sphere].charge / area;
+        values[2 * stride + p] = spheres[sphere].charge;
+    }
+    PetscFunctionReturn(PETSC_SUCCESS);
+}

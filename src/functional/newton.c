@@ -1,0 +1,183 @@
+#include "functional/newton.h"
+
+#include <petscsnes.h>
+
+/* SNES asks for the value, the gradient and the Hessian at one place in separate calls, and one
+ * pass gives all three, so the last is remembered. */
+typedef struct {
+    const ConvexProblem *problem;
+    double target;
+    bool evaluated;
+    Vec place, gradient, scratch;
+    double value;
+} Iteration;
+
+static PetscErrorCode move_to(Iteration *iteration, Vec u) {
+    PetscFunctionBeginUser;
+    PetscBool same = PETSC_FALSE;
+    if (iteration->evaluated)
+        PetscCall(VecEqual(u, iteration->place, &same));
+    if (!same) {
+        const ConvexProblem *problem = iteration->problem;
+        PetscCall(problem->evaluate(problem->context, u, &iteration->value, iteration->gradient));
+        PetscCall(VecCopy(u, iteration->place));
+        iteration->evaluated = true;
+    }
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode objective(SNES snes, Vec u, PetscReal *value, void *context) {
+    PetscFunctionBeginUser;
+    (void)snes;
+    Iteration *iteration = context;
+    PetscCall(move_to(iteration, u));
+    *value = iteration->value;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode gradient(SNES snes, Vec u, Vec result, void *context) {
+    PetscFunctionBeginUser;
+    (void)snes;
+    Iteration *iteration = context;
+    PetscCall(move_to(iteration, u));
+    PetscCall(VecCopy(iteration->gradient, result));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode jacobian(SNES snes, Vec u, Mat matrix, Mat preconditioner, void *context) {
+    PetscFunctionBeginUser;
+    (void)snes;
+    (void)preconditioner;
+    PetscCall(move_to(context, u));
+    PetscCall(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+    PetscCall(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode multiply(Mat matrix, Vec v, Vec product) {
+    PetscFunctionBeginUser;
+    Iteration *iteration = NULL;
+    PetscCall(MatShellGetContext(matrix, &iteration));
+    PetscCall(iteration->problem->hessian(iteration->problem->context, v, product));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode precondition(PC pc, Vec residual, Vec correction) {
+    PetscFunctionBeginUser;
+    Iteration *iteration = NULL;
+    PetscCall(PCShellGetContext(pc, &iteration));
+    PetscCall(iteration->problem->precondition(iteration->problem->context, residual, correction));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The Newton decrement g.H^-1.g / 2, bounded with the preconditioner in place of H. It does not
+ * depend on the solver that the user's options choose. */
+static PetscErrorCode bound_excess(Iteration *iteration, Vec u, double *excess) {
+    PetscFunctionBeginUser;
+    const ConvexProblem *problem = iteration->problem;
+    PetscCall(move_to(iteration, u));
+    PetscCall(problem->precondition(problem->context, iteration->gradient, iteration->scratch));
+    PetscCall(VecDot(iteration->gradient, iteration->scratch, excess));
+    *excess = fabs(*excess) * problem->stiffness_ratio / 2;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode test_convergence(SNES snes, PetscInt step, PetscReal u_norm,
+                                       PetscReal step_norm, PetscReal gradient_norm,
+                                       SNESConvergedReason *reason, void *context) {
+    PetscFunctionBeginUser;
+    (void)step, (void)u_norm, (void)step_norm, (void)gradient_norm;
+    Iteration *iteration = context;
+    Vec u = NULL;
+    double excess = 0;
+    PetscCall(SNESGetSolution(snes, &u));
+    PetscCall(bound_excess(iteration, u, &excess));
+    *reason = excess <= iteration->target ? SNES_CONVERGED_FNORM_ABS : SNES_CONVERGED_ITERATING;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode configure(SNES snes, Mat hessian, Iteration *iteration) {
+    PetscFunctionBeginUser;
+    PetscCall(SNESSetObjective(snes, objective, iteration));
+    PetscCall(SNESSetFunction(snes, NULL, gradient, iteration));
+    PetscCall(SNESSetJacobian(snes, hessian, hessian, jacobian, iteration));
+    PetscCall(SNESSetConvergenceTest(snes, test_convergence, iteration, NULL));
+    PetscCall(SNESSetTolerances(snes, 0, 0, 0, 200, 100000));
+    /* Conjugate gradients that were cut short still give a direction of descent. */
+    PetscCall(SNESSetMaxLinearSolveFailures(snes, 200));
+
+    KSP ksp = NULL;
+    PC pc = NULL;
+    PetscCall(SNESGetKSP(snes, &ksp));
+    PetscCall(KSPSetType(ksp, KSPCG));
+    PetscCall(KSPSetNormType(ksp, KSP_NORM_NATURAL));
+    const double enough = sqrt(iteration->target / iteration->problem->stiffness_ratio);
+    PetscCall(KSPSetTolerances(ksp, 0.03, enough, 1e10, 1000));
+    PetscCall(KSPGetPC(ksp, &pc));
+    PetscCall(PCSetType(pc, PCSHELL));
+    PetscCall(PCShellSetName(pc, "screened Poisson operator, diagonalised along each axis"));
+    PetscCall(PCShellSetContext(pc, iteration));
+    PetscCall(PCShellSetApply(pc, precondition));
+    PetscCall(SNESSetFromOptions(snes));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode summarise(SNES snes, Iteration *iteration, Vec u, Minimum *minimum) {
+    PetscFunctionBeginUser;
+    SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
+    PetscInt newton_steps = 0, linear_steps = 0;
+    PetscCall(SNESGetConvergedReason(snes, &reason));
+    PetscCall(SNESGetIterationNumber(snes, &newton_steps));
+    PetscCall(SNESGetLinearSolveIterations(snes, &linear_steps));
+    *minimum = (Minimum){.reason = SNESConvergedReasons[reason],
+                         .newton_steps = (int)newton_steps,
+                         .linear_steps = (int)linear_steps};
+    PetscCall(bound_excess(iteration, u, &minimum->excess));
+    minimum->value = iteration->value;
+    /* A line search stalls when the gain is lost in rounding, and the bound can be well above the
+     * gain. The excess goes into the error bar either way. */
+    const bool stalled = reason == SNES_DIVERGED_LINE_SEARCH &&
+                         minimum->excess <= 1e4 * iteration->problem->rounding;
+    minimum->converged =
+        isfinite(minimum->value) && (minimum->excess <= iteration->target || stalled);
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode newton_minimise(DM dm, const ConvexProblem *problem, double target, Vec u,
+                               Minimum *minimum) {
+    PetscFunctionBeginUser;
+    Iteration iteration = {.problem = problem, .target = fmax(target, problem->rounding)};
+    PetscCall(VecDuplicate(u, &iteration.place));
+    PetscCall(VecDuplicate(u, &iteration.gradient));
+    PetscCall(VecDuplicate(u, &iteration.scratch));
+
+    MPI_Comm comm = PetscObjectComm((PetscObject)dm);
+    PetscInt local = 0, global = 0;
+    Mat hessian = NULL;
+    SNES snes = NULL;
+    PetscCall(VecGetLocalSize(u, &local));
+    PetscCall(VecGetSize(u, &global));
+    PetscCall(MatCreateShell(comm, local, local, global, global, &iteration, &hessian));
+    PetscCall(SET_SHELL_OPERATION(hessian, MATOP_MULT, multiply));
+    PetscCall(SNESCreate(comm, &snes));
+    PetscCall(SNESSetDM(snes, dm));
+    PetscCall(configure(snes, hessian, &iteration));
+    PetscCall(SNESSolve(snes, NULL, u));
+    PetscCall(summarise(snes, &iteration, u, minimum));
+
+    PetscCall(SNESDestroy(&snes));
+    PetscCall(MatDestroy(&hessian));
+    PetscCall(VecDestroy(&iteration.place));
+    PetscCall(VecDestroy(&iteration.gradient));
+    PetscCall(VecDestroy(&iteration.scratch));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode newton_try_options(MPI_Comm comm) {
+    PetscFunctionBeginUser;
+    SNES snes = NULL;
+    PetscCall(SNESCreate(comm, &snes));
+    const PetscErrorCode outcome = SNESSetFromOptions(snes);
+    PetscCall(SNESDestroy(&snes));
+    PetscFunctionReturn(outcome);
+}

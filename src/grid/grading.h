@@ -1,0 +1,27 @@
+/* A smooth map x(s) of one axis, fine where it is told to be and coarser in between.
+ *
+ * Its slope dx/ds is the local length scale. It does not depend on the resolution, so grids with
+ * nodes at s = (i + 1/2) / resolution are refinements of one another. */
+#pragma once
+
+#include "grid/petsc_support.h"
+
+/* Asks for the length `scale` within `half_width` of `centre`, and for `growth` times the distance
+ * more outside. Lengths are in nm. */
+typedef struct {
+    double centre, half_width, scale, growth;
+} Focus;
+
+typedef struct {
+    int below, count; /* samples at s < 0, and in all */
+    double *samples;  /* of the map before it is smoothed */
+} Grading;
+
+/* The map has x(0) near 0, and is valid well past `low` < 0 and `high` > 0. */
+PetscErrorCode grading_create(const Focus *foci, int focus_count, double low, double high,
+                              Grading *grading);
+PetscErrorCode grading_destroy(Grading *grading);
+
+void grading_evaluate(const Grading *grading, double s, double *x, double *slope);
+/* How many nodes lie between 0 and x, which must be within the range of the map. */
+int grading_nodes_to(const Grading *grading, double resolution, double x);

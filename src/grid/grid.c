@@ -1,0 +1,147 @@
+#include "grid/grid.h"
+
+#include "grid/quadrature.h"
+
+#include <math.h>
+
+static PetscErrorCode create_dm(Grid *grid) {
+    PetscFunctionBeginUser;
+    const Team *team = grid->team;
+    const int *total = grid->block.total;
+    PetscInt *counts[3];
+    PetscCall(PetscMalloc3(team->size[0], &counts[0], team->size[1], &counts[1], team->size[2],
+                           &counts[2]));
+    for (int k = 0; k < 3; k++)
+        for (int place = 0; place < team->size[k]; place++)
+            counts[k][place] =
+                team_start(team, k, place + 1, total[k]) - team_start(team, k, place, total[k]);
+    /* Ghosts beyond the ends stay zero, which is the boundary condition. */
+    PetscCall(DMDACreate3d(team->comm, DM_BOUNDARY_GHOSTED, DM_BOUNDARY_GHOSTED,
+                           DM_BOUNDARY_GHOSTED, DMDA_STENCIL_BOX, total[0], total[1], total[2],
+                           team->size[0], team->size[1], team->size[2], 1, STENCIL_REACH, counts[0],
+                           counts[1], counts[2], &grid->dm));
+    PetscCall(PetscFree3(counts[0], counts[1], counts[2]));
+    PetscCall(DMSetUp(grid->dm));
+    PetscCall(DMCreateLocalVector(grid->dm, &grid->ghosted_in));
+    PetscCall(DMCreateLocalVector(grid->dm, &grid->ghosted_out));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+    Grid *grid;
+    size_t capacity;
+    PetscErrorCode failure;
+} Collector;
+
+static PetscErrorCode reserve_points(Collector *collector, size_t capacity) {
+    PetscFunctionBeginUser;
+    Grid *grid = collector->grid;
+    PetscCall(PetscRealloc((grid->node_count + capacity) * sizeof(double), &grid->weights));
+    PetscCall(PetscRealloc(capacity * sizeof *grid->points, &grid->points));
+    PetscCall(PetscRealloc(capacity * sizeof *grid->point_positions, &grid->point_positions));
+    collector->capacity = capacity;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A point belongs to the rank that has the middle of its window, whose ghosts cover the rest. */
+static void collect_point(const double position[3], double weight, void *context) {
+    Collector *collector = context;
+    Grid *grid = collector->grid;
+    const size_t strides[3] = {1, grid_row_stride(grid), grid_plane_stride(grid)};
+    GridPoint point = {.corner = 0};
+    for (int k = 0; k < 3; k++) {
+        const int first =
+            axis_interpolate(&grid->axes[k], position[k], point.weights[k]) - grid->block.start[k];
+        const int middle = first + STENCIL_REACH - 1;
+        if (middle < 0 || middle >= grid->block.count[k])
+            return;
+        point.corner += (first + STENCIL_REACH) * strides[k];
+    }
+    if (!collector->failure && grid->point_count == collector->capacity)
+        collector->failure = reserve_points(collector, collector->capacity * 5 / 4);
+    if (collector->failure)
+        return;
+    const size_t index = grid->point_count++;
+    grid->points[index] = point;
+    grid->weights[grid->node_count + index] = weight;
+    memcpy(grid->point_positions[index], position, sizeof *grid->point_positions);
+}
+
+static PetscErrorCode create_sites(const Layout *layout, Grid *grid) {
+    PetscFunctionBeginUser;
+    const Quadrature quadrature = {layout, grid->axes, grid->resolution};
+    const Block *block = &grid->block;
+    double low[3], high[3];
+    for (int k = 0; k < 3; k++) {
+        const int end = block->start[k] + block->count[k];
+        low[k] = grid->axes[k].nodes[block->start[k] - STENCIL_REACH];
+        high[k] = grid->axes[k].nodes[end + STENCIL_REACH - 1];
+    }
+    Collector collector = {.grid = grid};
+    grid->node_count = block_size(block);
+    PetscCall(reserve_points(&collector, 4096));
+    quadrature_node_weights(&quadrature, block, grid->weights);
+    PetscCall(quadrature_visit_points(&quadrature, low, high, collect_point, &collector));
+    PetscCall(collector.failure);
+    grid->site_count = grid->node_count + grid->point_count;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode grid_create(const Team *team, const Layout *layout, double resolution,
+                           unsigned mirrors, Grid **grid) {
+    PetscFunctionBeginUser;
+    PetscCall(PetscNew(grid));
+    Grid *self = *grid;
+    *self = (Grid){.team = team,
+                   .resolution = resolution,
+                   .mirrors = mirrors,
+                   .copies = 1 << __builtin_popcount(mirrors)};
+    PetscCall(
+        layout_axes(layout, team->size, resolution, layout_reach(resolution), mirrors, self->axes));
+    const int total[3] = {self->axes[0].count, self->axes[1].count, self->axes[2].count};
+    self->block = team_block(team, total);
+    PetscCall(create_dm(self));
+    PetscCall(create_sites(layout, self));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode grid_destroy(Grid **grid) {
+    PetscFunctionBeginUser;
+    Grid *self = *grid;
+    if (!self)
+        PetscFunctionReturn(PETSC_SUCCESS);
+    for (int k = 0; k < 3; k++)
+        PetscCall(axis_destroy(&self->axes[k]));
+    PetscCall(VecDestroy(&self->ghosted_in));
+    PetscCall(VecDestroy(&self->ghosted_out));
+    PetscCall(DMDestroy(&self->dm));
+    PetscCall(PetscFree(self->weights));
+    PetscCall(PetscFree(self->points));
+    PetscCall(PetscFree(self->point_positions));
+    PetscCall(PetscFree(*grid));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode grid_measure(const Team *team, const Layout *layout, double resolution,
+                            unsigned mirrors, GridSize *size) {
+    PetscFunctionBeginUser;
+    Axis axes[3];
+    PetscCall(layout_axes(layout, team->size, resolution, layout_reach(resolution), mirrors, axes));
+    size->points = quadrature_estimate_points(&(Quadrature){layout, axes, resolution});
+    size->nodes = 1;
+    for (int k = 0; k < 3; k++) {
+        size->shape[k] = axes[k].count;
+        size->nodes *= axes[k].count;
+        PetscCall(axis_destroy(&axes[k]));
+    }
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void grid_site_position(const Grid *grid, size_t site, double position[3]) {
+    if (site >= grid->node_count) {
+        memcpy(position, grid->point_positions[site - grid->node_count], 3 * sizeof *position);
+        return;
+    }
+    for (int k = 0; k < 3; site /= grid->block.count[k++])
+        position[k] = grid->axes[k].nodes[grid->block.start[k] + site % grid->block.count[k]];
+}

@@ -1,0 +1,54 @@
+/* A distributed tensor grid around a cluster, with its quadrature.
+ *
+ * The unknowns live on the nodes. A site is a place where an integrand is evaluated: this rank's
+ * nodes come first, in the order of its part of a Vec, and then its Gauss points. */
+#pragma once
+
+#include "grid/layout.h"
+
+#include <petscdmda.h>
+
+/* A Gauss point and its interpolation from WINDOW^3 nodes. */
+typedef struct {
+    double weights[3][WINDOW];
+    size_t corner; /* the first node's index in the ghosted block */
+} GridPoint;
+
+typedef struct {
+    const Team *team;
+    double resolution;
+    unsigned mirrors;
+    int copies; /* of the kept part that make up all space */
+    Axis axes[3];
+    Block block;
+    DM dm;
+    Vec ghosted_in, ghosted_out;
+    size_t node_count, point_count, site_count;
+    double *weights; /* nm^3, by site */
+    GridPoint *points;
+    double (*point_positions)[3];
+} Grid;
+
+/* Totals over all ranks. */
+typedef struct {
+    int shape[3]; /* nodes along each axis, after folding by the mirrors */
+    double nodes, points;
+} GridSize;
+
+PetscErrorCode grid_create(const Team *team, const Layout *layout, double resolution,
+                           unsigned mirrors, Grid **grid);
+PetscErrorCode grid_destroy(Grid **grid);
+/* The size that grid_create would give, with the points estimated. */
+PetscErrorCode grid_measure(const Team *team, const Layout *layout, double resolution,
+                            unsigned mirrors, GridSize *size);
+
+void grid_site_position(const Grid *grid, size_t site, double position[3]);
+
+/* The strides of y and z in the ghosted block. */
+static inline size_t grid_row_stride(const Grid *grid) {
+    return grid->block.count[0] + 2 * STENCIL_REACH;
+}
+
+static inline size_t grid_plane_stride(const Grid *grid) {
+    return grid_row_stride(grid) * (grid->block.count[1] + 2 * STENCIL_REACH);
+}

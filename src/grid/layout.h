@@ -1,0 +1,43 @@
+/* Where a cluster's grids put their nodes, at any resolution.
+ *
+ * The resolution is the number of spacings in the local length scale. That scale is a sphere's
+ * radius on the sphere, less where it faces a close neighbour, and grows with distance elsewhere.
+ */
+#pragma once
+
+#include "grid/axis.h"
+#include "grid/team.h"
+
+/* A sphere as the grid sees it. Lengths are in nm. */
+typedef struct {
+    double centre[3], radius;
+    double layer; /* over which the integrands first fall, outside the surface */
+    double range; /* beyond the surface, from where they decay exponentially */
+} Ball;
+
+typedef struct {
+    int ball_count;
+    Ball *balls;
+    double decay_length;
+    double largest_radius;
+    double low[3], high[3]; /* bounds of the balls with their ranges */
+    Grading gradings[3];
+} Layout;
+
+typedef enum {
+    LAYOUT_FOR_SOLVING,
+    LAYOUT_FOR_VIEWING /* the scale is the radius all over a sphere, and grows faster outside */
+} LayoutPurpose;
+
+/* The origin must lie within the bounds of the balls. */
+PetscErrorCode layout_create(const Ball *balls, int ball_count, double decay_length,
+                             LayoutPurpose purpose, Layout *layout);
+PetscErrorCode layout_destroy(Layout *layout);
+
+/* The decay lengths from the balls to the edge of a solver's grid. It grows with the resolution,
+ * so that the error of cutting off space falls faster than the grid's. */
+double layout_reach(double resolution);
+
+/* Bit k of `mirrors` folds axis k. An axis too short to share among its ranks is extended. */
+PetscErrorCode layout_axes(const Layout *layout, const int ranks[3], double resolution,
+                           double reach, unsigned mirrors, Axis axes[3]);

@@ -1,0 +1,154 @@
+#include "grid/operators.h"
+
+/* A row of a window, as the four and two numbers that fit vector registers. */
+typedef double Four __attribute__((vector_size(32), aligned(8), may_alias));
+typedef double Two __attribute__((vector_size(16), aligned(8), may_alias));
+_Static_assert(WINDOW == 6, "a row of a window is a Four and a Two");
+
+#define INLINE static inline __attribute__((always_inline))
+
+INLINE double gather(const GridPoint *point, size_t row, size_t plane, const double *ghosted) {
+    Four head = {0};
+    Two tail = {0};
+    for (size_t k = 0; k < WINDOW; k++) {
+        Four plane_head = {0};
+        Two plane_tail = {0};
+        for (size_t j = 0; j < WINDOW; j++) {
+            const double *u = ghosted + point->corner + k * plane + j * row;
+            plane_head += point->weights[1][j] * *(const Four *)u;
+            plane_tail += point->weights[1][j] * *(const Two *)(u + 4);
+        }
+        head += point->weights[2][k] * plane_head;
+        tail += point->weights[2][k] * plane_tail;
+    }
+    head *= *(const Four *)point->weights[0];
+    tail *= *(const Two *)(point->weights[0] + 4);
+    return (head[0] + head[1]) + (head[2] + head[3]) + (tail[0] + tail[1]);
+}
+
+INLINE void scatter(const GridPoint *restrict point, size_t row, size_t plane, double value,
+                    double *restrict ghosted) {
+    const Four head = value * *(const Four *)point->weights[0];
+    const Two tail = value * *(const Two *)(point->weights[0] + 4);
+    for (size_t k = 0; k < WINDOW; k++) {
+        const Four plane_head = point->weights[2][k] * head;
+        const Two plane_tail = point->weights[2][k] * tail;
+        for (size_t j = 0; j < WINDOW; j++) {
+            double *u = ghosted + point->corner + k * plane + j * row;
+            *(Four *)u += point->weights[1][j] * plane_head;
+            *(Two *)(u + 4) += point->weights[1][j] * plane_tail;
+        }
+    }
+}
+
+HOT_LOOP static void gather_points(const Grid *grid, const double *ghosted, double *values) {
+    const size_t row = grid_row_stride(grid), plane = grid_plane_stride(grid);
+    for (size_t p = 0; p < grid->point_count; p++)
+        values[p] = gather(&grid->points[p], row, plane, ghosted);
+}
+
+/* Scatters each value, times the interpolant of `multiplier` unless that is NULL. */
+HOT_LOOP static void scatter_points(const Grid *grid, const double *values,
+                                    const double *multiplier, double *ghosted) {
+    const size_t row = grid_row_stride(grid), plane = grid_plane_stride(grid);
+    for (size_t p = 0; p < grid->point_count; p++)
+        if (values[p] != 0) {
+            const GridPoint *point = &grid->points[p];
+            const double factor = multiplier ? gather(point, row, plane, multiplier) : 1;
+            scatter(point, row, plane, values[p] * factor, ghosted);
+        }
+}
+
+/* One row along x of factor K u, at block indices j and k. `u` points at the row's first node. */
+INLINE void stiffness_row(const Grid *grid, double factor, int j, int k, const double *restrict u,
+                          double *restrict out) {
+    const Axis *x = &grid->axes[0], *y = &grid->axes[1], *z = &grid->axes[2];
+    const ptrdiff_t row = (ptrdiff_t)grid_row_stride(grid);
+    const ptrdiff_t plane = (ptrdiff_t)grid_plane_stride(grid), x_count = x->count;
+    j += grid->block.start[1];
+    k += grid->block.start[2];
+    double along_y[STENCIL_WIDTH], along_z[STENCIL_WIDTH];
+    for (int d = 0; d < STENCIL_WIDTH; d++) {
+        along_y[d] = factor * y->stiffness[d * y->count + j] * z->widths[k];
+        along_z[d] = factor * z->stiffness[d * z->count + k] * y->widths[j];
+    }
+    const double area = factor * y->widths[j] * z->widths[k];
+    const double *along_x = x->stiffness + grid->block.start[0];
+    const double *widths = x->widths + grid->block.start[0];
+    const int count = grid->block.count[0];
+    for (int i = 0; i < count; i++) {
+        double lengthwise = 0, crosswise = 0;
+        for (int d = 0; d < STENCIL_WIDTH; d++) {
+            const int step = d - STENCIL_REACH;
+            lengthwise += along_x[d * x_count + i] * u[i + step];
+            crosswise += along_y[d] * u[i + step * row] + along_z[d] * u[i + step * plane];
+        }
+        out[i] = area * lengthwise + widths[i] * crosswise;
+    }
+}
+
+HOT_LOOP static void apply_on_nodes(const Grid *grid, double factor, const double *diagonal,
+                                    const double *ghosted, double *out) {
+    const int *count = grid->block.count;
+    size_t node = 0;
+    for (int k = 0; k < count[2]; k++)
+        for (int j = 0; j < count[1]; j++, node += count[0]) {
+            const double *u = ghosted + (k + STENCIL_REACH) * grid_plane_stride(grid) +
+                              (j + STENCIL_REACH) * grid_row_stride(grid) + STENCIL_REACH;
+            stiffness_row(grid, factor, j, k, u, out + node);
+            if (diagonal)
+                for (int i = 0; i < count[0]; i++)
+                    out[node + i] += diagonal[node + i] * u[i];
+        }
+}
+
+static PetscErrorCode spread_points(Grid *grid, const double *values, const double *multiplier,
+                                    Vec out) {
+    PetscFunctionBeginUser;
+    double *ghosted = NULL;
+    PetscCall(VecZeroEntries(grid->ghosted_out));
+    PetscCall(VecGetArray(grid->ghosted_out, &ghosted));
+    scatter_points(grid, values, multiplier, ghosted);
+    PetscCall(VecRestoreArray(grid->ghosted_out, &ghosted));
+    PetscCall(DMLocalToGlobal(grid->dm, grid->ghosted_out, ADD_VALUES, out));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode grid_sample(Grid *grid, Vec u, double *values) {
+    PetscFunctionBeginUser;
+    const double *array = NULL;
+    PetscCall(VecGetArrayRead(u, &array));
+    PetscCall(PetscArraycpy(values, array, grid->node_count));
+    PetscCall(VecRestoreArrayRead(u, &array));
+    PetscCall(DMGlobalToLocal(grid->dm, u, INSERT_VALUES, grid->ghosted_in));
+    PetscCall(VecGetArrayRead(grid->ghosted_in, &array));
+    gather_points(grid, array, values + grid->node_count);
+    PetscCall(VecRestoreArrayRead(grid->ghosted_in, &array));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode grid_spread(Grid *grid, const double *values, Vec out) {
+    PetscFunctionBeginUser;
+    double *array = NULL;
+    PetscCall(VecGetArray(out, &array));
+    for (size_t n = 0; n < grid->node_count; n++)
+        array[n] += values[n];
+    PetscCall(VecRestoreArray(out, &array));
+    PetscCall(spread_points(grid, values + grid->node_count, NULL, out));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode grid_apply(Grid *grid, double factor, const double *diagonal, Vec u, Vec out) {
+    PetscFunctionBeginUser;
+    const double *ghosted = NULL;
+    double *array = NULL;
+    PetscCall(DMGlobalToLocal(grid->dm, u, INSERT_VALUES, grid->ghosted_in));
+    PetscCall(VecGetArrayRead(grid->ghosted_in, &ghosted));
+    PetscCall(VecGetArrayWrite(out, &array));
+    apply_on_nodes(grid, factor, diagonal, ghosted, array);
+    PetscCall(VecRestoreArrayWrite(out, &array));
+    if (diagonal)
+        PetscCall(spread_points(grid, diagonal + grid->node_count, ghosted, out));
+    PetscCall(VecRestoreArrayRead(grid->ghosted_in, &ghosted));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}

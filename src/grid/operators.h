@@ -1,0 +1,12 @@
+/* The linear maps of a grid. S takes nodal values to all sites, and u.K.u is the integral of
+ * |grad u|^2 over the kept part of space. */
+#pragma once
+
+#include "grid/grid.h"
+
+/* values = S u */
+PetscErrorCode grid_sample(Grid *grid, Vec u, double *values);
+/* out += S^T values */
+PetscErrorCode grid_spread(Grid *grid, const double *values, Vec out);
+/* out = (factor K + S^T diag(diagonal) S) u, where a NULL diagonal is zero */
+PetscErrorCode grid_apply(Grid *grid, double factor, const double *diagonal, Vec u, Vec out);

@@ -1,0 +1,25 @@
+/* One quadrature of all space, in which every sphere's surface is exact.
+ *
+ * The nodes' share of it falls smoothly to zero across a shell a few spacings thick on either side
+ * of each surface. Gauss points on rays from the centres carry the rest. */
+#pragma once
+
+#include "grid/layout.h"
+
+typedef struct {
+    const Layout *layout;
+    const Axis *axes;
+    double resolution;
+} Quadrature;
+
+/* The weights in nm^3 of a block of nodes. */
+void quadrature_node_weights(const Quadrature *quadrature, const Block *block, double *weights);
+
+typedef void PointVisitor(const double position[3], double weight, void *context);
+
+/* Visits every Gauss point on the kept side of the mirrors. It may skip those outside the box
+ * from `low` to `high`. */
+PetscErrorCode quadrature_visit_points(const Quadrature *quadrature, const double low[3],
+                                       const double high[3], PointVisitor *visit, void *context);
+/* About how many points there are, without making them. */
+double quadrature_estimate_points(const Quadrature *quadrature);

@@ -1,0 +1,16 @@
+/* A quadrature of the directions from a ball's centre, about as fine as the grid on its surface.
+ *
+ * The sphere is cut into patches of a cubed sphere, smaller where the grid is finer, and each
+ * patch has a product Gauss rule. The whole has every symmetry of the cube that the grid has. */
+#pragma once
+
+#include "grid/layout.h"
+
+typedef void RayVisitor(const double direction[3], double solid_angle, void *context);
+
+/* Visits the rays on the kept side of the mirrors, unless `visit` is NULL. Returns their number. */
+double rays_visit(const Ball *ball, const Axis axes[3], double resolution, RayVisitor *visit,
+                  void *context);
+
+/* The length of a straight line, in local spacings. */
+double cells_between(const Axis axes[3], const double start[3], const double end[3]);

@@ -1,0 +1,165 @@
+#include "io/input/keys.h"
+
+#include "io/input/document.h"
+#include "io/input/text.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+/* Collects the names that would have been right, and the one nearest to what was typed. */
+typedef struct {
+    const char *typed, *nearest;
+    int distance;
+    char list[400];
+} Choices;
+
+static void offer(Choices *choices, const char *name) {
+    const int distance = text_distance(choices->typed, name);
+    if (!choices->nearest || distance < choices->distance) {
+        choices->nearest = name;
+        choices->distance = distance;
+    }
+    append(choices->list, sizeof choices->list, "%s%s", choices->list[0] ? ", " : "", name);
+}
+
+static Status refuse_choice(const Node *node, const char *what, const Choices *choices,
+                            Error *error) {
+    if (choices->nearest && choices->distance <= 1 + (int)strlen(choices->nearest) / 4)
+        return REFUSE(node, error, "unknown %s '%.60s'. Did you mean '%s'?", what, choices->typed,
+                      choices->nearest);
+    return REFUSE(node, error, "unknown %s '%.60s'. Use one of: %s", what, choices->typed,
+                  choices->list);
+}
+
+Status keys_expect(const Node *map, const Key *keys, Error *error) {
+    if (map->kind != NODE_MAP) {
+        Choices choices = {.typed = ""};
+        for (const Key *key = keys; key->name; key++)
+            offer(&choices, key->name);
+        return REFUSE(map, error, "needs lines of 'key: value', with keys from: %s", choices.list);
+    }
+    for (int i = 0; i < map->count; i++) {
+        const Key *key = keys;
+        while (key->name && strcasecmp(key->name, map->children[i]->key) != 0)
+            key++;
+        if (key->name)
+            continue;
+        Choices choices = {.typed = map->children[i]->key};
+        for (key = keys; key->name; key++)
+            offer(&choices, key->name);
+        return refuse_choice(map->children[i], "key", &choices, error);
+    }
+    return IONCLOUD_OK;
+}
+
+Status key_node(Node *map, const Key *key, Node **node, Error *error) {
+    *node = node_find(map, key->name);
+    if (*node)
+        return IONCLOUD_OK;
+    if (!key->fallback)
+        return REFUSE(map, error, "the key '%s' is missing. Add it: %s", key->name, key->help);
+    TRY(document_parse(key->fallback, map->source, false, node, error));
+    (*node)->line = map->line;
+    return node_attach(map, key->name, *node, error);
+}
+
+Status key_section(Node *map, const Key *key, const Key *keys, Node **section, Error *error) {
+    TRY(key_node(map, key, section, error));
+    /* A heading with nothing under it is an empty section. */
+    if ((*section)->kind == NODE_SCALAR && (*section)->text[0] == '\0')
+        (*section)->kind = NODE_MAP;
+    return keys_expect(*section, keys, error);
+}
+
+Status node_number(const Node *node, const Key *key, double *value, Error *error) {
+    TRY(units_read(node, key->dimension, value, error));
+    const char *unit = units_base(key->dimension);
+    if (*value < key->lowest || *value > key->highest)
+        return REFUSE(node, error, "'%s' is out of range. Give a value from %g to %g%s%s",
+                      node->text, key->lowest, key->highest, unit[0] ? " " : "", unit);
+    return IONCLOUD_OK;
+}
+
+Status key_number(Node *map, const Key *key, double *value, Error *error) {
+    Node *node = NULL;
+    TRY(key_node(map, key, &node, error));
+    return node_number(node, key, value, error);
+}
+
+Status key_integer(Node *map, const Key *key, int *value, Error *error) {
+    double number = 0;
+    TRY(key_number(map, key, &number, error));
+    if (number != rint(number))
+        return REFUSE(node_find(map, key->name), error, "%g has a fraction. Give a whole number",
+                      number);
+    *value = (int)number;
+    return IONCLOUD_OK;
+}
+
+Status node_word(const Node *node, const char *const *words, int *index, Error *error) {
+    Choices choices = {.typed = node->text};
+    for (*index = 0; words[*index]; ++*index) {
+        if (node->kind == NODE_SCALAR && strcasecmp(node->text, words[*index]) == 0)
+            return IONCLOUD_OK;
+        offer(&choices, words[*index]);
+    }
+    if (node->text[0] == '\0')
+        return REFUSE(node, error, "needs one word. Use one of: %s", choices.list);
+    return refuse_choice(node, "value", &choices, error);
+}
+
+Status key_word(Node *map, const Key *key, const char *const *words, int *index, Error *error) {
+    Node *node = NULL;
+    TRY(key_node(map, key, &node, error));
+    return node_word(node, words, index, error);
+}
+
+Status key_forbid(const Node *map, const Key *key, const char *reason, Error *error) {
+    const Node *node = node_find(map, key->name);
+    return node ? REFUSE(node, error, "%s", reason) : IONCLOUD_OK;
+}
+
+Status node_vector(const Node *node, const Key *key, double vector[3], Error *error) {
+    if (node->kind != NODE_LIST || node->count != 3)
+        return REFUSE(node, error, "needs three numbers. Write [x, y, z]");
+    for (int k = 0; k < 3; k++)
+        TRY(node_number(node->children[k], key, &vector[k], error));
+    return IONCLOUD_OK;
+}
+
+static Status read_range(Node *map, const Key *key, int most, double ends[2], int *count,
+                         Error *error) {
+    const Key keys[] = {
+        {"from", "the first value", NULL, key->dimension, key->lowest, key->highest},
+        {"to", "the last value", NULL, key->dimension, key->lowest, key->highest},
+        {"count", "the number of evenly spaced values", NULL, DIMENSIONLESS, 2, most},
+        {0}};
+    TRY(keys_expect(map, keys, error));
+    TRY(key_number(map, &keys[0], &ends[0], error));
+    TRY(key_number(map, &keys[1], &ends[1], error));
+    return key_integer(map, &keys[2], count, error);
+}
+
+Status node_series(Node *node, const Key *key, int most, int *count, double **values,
+                   Error *error) {
+    double ends[2] = {0, 0};
+    *values = NULL;
+    *count = node->kind == NODE_LIST ? node->count : 1;
+    if (node->kind == NODE_MAP)
+        TRY(read_range(node, key, most, ends, count, error));
+    if (*count < 1 || *count > most)
+        return REFUSE(node, error, "has %d values. Give from 1 to %d", *count, most);
+    *values = calloc(*count, sizeof(double));
+    if (!*values)
+        return OUT_OF_MEMORY(error);
+    for (int i = 0; i < *count; i++)
+        if (node->kind == NODE_MAP)
+            (*values)[i] =
+                i == *count - 1 ? ends[1] : ends[0] + (ends[1] - ends[0]) * i / (*count - 1);
+        else
+            TRY(node_number(node->kind == NODE_LIST ? node->children[i] : node, key, &(*values)[i],
+                            error));
+    return IONCLOUD_OK;
+}

@@ -1,0 +1,156 @@
+#include "io/input/run_file.h"
+
+#include "io/input/document.h"
+#include "io/input/override.h"
+#include "io/input/sections.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+const Key root_keys[] = {
+    [KEY_TITLE] = {"title"},
+    [KEY_THEORY] = {"theory", NULL, "poisson_boltzmann"},
+    [KEY_SOLVENT] = {"solvent", NULL, "{}"},
+    [KEY_ELECTROLYTE] = {"electrolyte", "the ions, such as {salt: 40 uM}"},
+    [KEY_MACROION] = {"macroion", "the spheres, such as {radius: 50 nm, charge: -700}"},
+    [KEY_GEOMETRY] = {"geometry", "their places, such as {shape: pair, separation: 150}"},
+    [KEY_COMPUTE] = {"compute", NULL, "[]"},
+    [KEY_ACCURACY] = {"accuracy", NULL, "{}"},
+    [KEY_MESH] = {"mesh"},
+    [KEY_MEMORY_LIMIT] = {"memory_limit", NULL, NULL, MEMORY, 1e6, 1e18},
+    {0}};
+
+/* In the order of the bits of Compute. */
+static const char *const compute_names[] = {"many_body", "fields", NULL};
+
+static Status read_title(const Node *root, Job *job, Error *error) {
+    const Node *title = node_find(root, root_keys[KEY_TITLE].name);
+    if (title && title->kind != NODE_SCALAR)
+        return REFUSE(title, error, "needs a line of text. Put it in quotes");
+    job->title = strdup(title ? title->text : "");
+    return job->title ? IONCLOUD_OK : OUT_OF_MEMORY(error);
+}
+
+static Status read_compute(Node *root, Job *job, Error *error) {
+    Node *list = NULL;
+    TRY(key_node(root, &root_keys[KEY_COMPUTE], &list, error));
+    if (list->kind == NODE_MAP || strchr(list->text, ','))
+        return REFUSE(list, error, "needs a list. Write it as [many_body, fields]");
+    const int count = list->kind == NODE_LIST ? list->count : list->text[0] != '\0';
+    for (int i = 0; i < count; i++) {
+        int bit = 0;
+        TRY(node_word(list->kind == NODE_LIST ? list->children[i] : list, compute_names, &bit,
+                      error));
+        job->compute |= 1U << bit;
+    }
+    const int spheres = job->points[0].count;
+    if ((job->compute & COMPUTE_MANY_BODY) && spheres > MAX_MANY_BODY_SPHERES)
+        return REFUSE(list, error,
+                      "many_body solves every subset, and %d spheres are over its limit of %d. "
+                      "Use fewer spheres, or remove many_body",
+                      spheres, MAX_MANY_BODY_SPHERES);
+    return IONCLOUD_OK;
+}
+
+static Status read_accuracy(Node *root, Job *job, Error *error) {
+    static const Key keys[] = {{"tolerance", NULL, "1e-3", DIMENSIONLESS, 1e-10, 0.5},
+                               {"floor", NULL, "1e-4 kT", ENERGY, 0, 1e6},
+                               {0}};
+    Node *section = NULL;
+    TRY(key_section(root, &root_keys[KEY_ACCURACY], keys, &section, error));
+    TRY(key_number(section, &keys[0], &job->accuracy.tolerance, error));
+    TRY(key_number(section, &keys[1], &job->accuracy.floor, error));
+    if (node_find(root, root_keys[KEY_MEMORY_LIMIT].name))
+        TRY(key_number(root, &root_keys[KEY_MEMORY_LIMIT], &job->memory_limit, error));
+    return IONCLOUD_OK;
+}
+
+/* Looks beside the run file, in the working directory, and then among the project's meshes. */
+static bool find_mesh(const char *run_path, const char *name, char path[PATH_MAX]) {
+    const char *slash = strrchr(run_path, '/');
+    const struct {
+        const char *text;
+        int length;
+    } folders[] = {{run_path, slash && name[0] != '/' ? (int)(slash - run_path) + 1 : 0},
+                   {"", 0},
+                   {IONCLOUD_DATA_DIR "/meshes/", PATH_MAX},
+                   {IONCLOUD_DATA_DIR "/", PATH_MAX}};
+    for (int i = 0; i < 2 * COUNT_OF(folders); i++) {
+        struct stat found;
+        path[0] = '\0';
+        append(path, PATH_MAX, "%.*s%s%s", folders[i / 2].length, folders[i / 2].text, name,
+               i % 2 ? ".yaml" : "");
+        if (stat(path, &found) == 0 && S_ISREG(found.st_mode) && strcmp(path, run_path) != 0)
+            return true;
+    }
+    return false;
+}
+
+/* Replaces the name of a mesh by its contents. `path` must outlive the tree. */
+static Status inline_mesh(Node *root, const Job *job, char path[PATH_MAX], Error *error) {
+    Node *name = node_find(root, root_keys[KEY_MESH].name), *contents = NULL;
+    if (name->kind != NODE_SCALAR || name->text[0] == '\0')
+        return IONCLOUD_OK;
+    if (!find_mesh(job->path, name->text, path))
+        return REFUSE(name, error,
+                      "there is no mesh '%.200s' beside the run file or in %s/meshes. Name one of "
+                      "those, or write {resolution: 8}",
+                      name->text, IONCLOUD_DATA_DIR);
+    TRY(document_read(path, &contents, error));
+    return node_attach(root, root_keys[KEY_MESH].name, contents, error);
+}
+
+static Status read_mesh(Node *root, Job *job, char path[PATH_MAX], Error *error) {
+    static const Key keys[] = {{"resolution", NULL, NULL, DIMENSIONLESS, 5, 256},
+                               {"field_resolution", NULL, NULL, DIMENSIONLESS, 2, 256},
+                               {"field_reach", NULL, NULL, DIMENSIONLESS, 0.01, 30},
+                               {0}};
+    double *values[] = {&job->mesh.resolution, &job->mesh.field_resolution, &job->mesh.field_reach};
+    if (!node_find(root, root_keys[KEY_MESH].name))
+        return IONCLOUD_OK;
+    Node *mesh = NULL;
+    TRY(inline_mesh(root, job, path, error));
+    TRY(key_section(root, &root_keys[KEY_MESH], keys, &mesh, error));
+    for (int k = 0; k < COUNT_OF(values); k++) {
+        if (k > 0 && !(job->compute & COMPUTE_FIELDS))
+            TRY(key_forbid(mesh, &keys[k],
+                           "has no effect without fields. Add 'fields' to compute, or remove it",
+                           error));
+        if (node_find(mesh, keys[k].name))
+            TRY(key_number(mesh, &keys[k], values[k], error));
+    }
+    return IONCLOUD_OK;
+}
+
+static Status read_job(Node *root, const char *const *overrides, Job *job, Error *error) {
+    char mesh_path[PATH_MAX];
+    TRY(keys_expect(root, root_keys, error));
+    for (; overrides && *overrides; overrides++)
+        TRY(override_apply(root, *overrides, error));
+    TRY(keys_expect(root, root_keys, error));
+    TRY(read_title(root, job, error));
+    TRY(read_geometry(root, job, error));
+    TRY(read_electrolyte(root, job, error));
+    TRY(read_compute(root, job, error));
+    TRY(read_accuracy(root, job, error));
+    TRY(read_mesh(root, job, mesh_path, error));
+    return document_write(root, &job->input, error);
+}
+
+Status run_file_read(const char *path, const char *const *overrides, Job **job, Error *error) {
+    Node *root = NULL;
+    *job = calloc(1, sizeof(Job));
+    if (*job)
+        (*job)->path = strdup(path);
+    Status status = *job && (*job)->path ? document_read(path, &root, error) : OUT_OF_MEMORY(error);
+    if (status == IONCLOUD_OK)
+        status = read_job(root, overrides, *job, error);
+    node_destroy(root);
+    if (status != IONCLOUD_OK) {
+        job_destroy(*job);
+        *job = NULL;
+    }
+    return status;
+}

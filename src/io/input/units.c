@@ -1,0 +1,141 @@
+#include "io/input/units.h"
+
+#include "model/electrolyte.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+typedef struct {
+    Dimension dimension;
+    const char *name;
+    double factor, offset;
+} Unit;
+
+static const Unit units[] = {
+    {LENGTH, "nm", 1, 0},
+    {LENGTH, "A", 0.1, 0},
+    {LENGTH, "angstrom", 0.1, 0},
+    {LENGTH, "pm", 1e-3, 0},
+    {LENGTH, "um", 1e3, 0},
+    {LENGTH, "micron", 1e3, 0},
+    {LENGTH, "mm", 1e6, 0},
+    {LENGTH, "cm", 1e7, 0},
+    {LENGTH, "m", 1e9, 0},
+    {CHARGE, "e", 1, 0},
+    {CONCENTRATION, "M", MOLAR, 0},
+    {CONCENTRATION, "mM", 1e-3 * MOLAR, 0},
+    {CONCENTRATION, "uM", 1e-6 * MOLAR, 0},
+    {CONCENTRATION, "nM", 1e-9 * MOLAR, 0},
+    {CONCENTRATION, "mol/L", MOLAR, 0},
+    {CONCENTRATION, "mmol/L", 1e-3 * MOLAR, 0},
+    {CONCENTRATION, "umol/L", 1e-6 * MOLAR, 0},
+    {CONCENTRATION, "nmol/L", 1e-9 * MOLAR, 0},
+    {CONCENTRATION, "mol/m3", 1e-3 * MOLAR, 0},
+    {CONCENTRATION, "nm-3", 1, 0},
+    {ENERGY, "kT", 1, 0},
+    {ENERGY, "kBT", 1, 0},
+    {TEMPERATURE, "K", 1, 0},
+    {TEMPERATURE, "C", 1, 273.15},
+    {MEMORY, "MB", 1e6, 0},
+    {MEMORY, "GB", 1e9, 0},
+    {MEMORY, "TB", 1e12, 0},
+    {MEMORY, "MiB", 1 << 20, 0},
+    {MEMORY, "GiB", 1 << 30, 0},
+};
+
+static const struct {
+    const char *base, *example;
+    bool needs_unit;
+} dimensions[] = {
+    [DIMENSIONLESS] = {"", "0.01", false}, [LENGTH] = {"nm", "50 nm", false},
+    [CHARGE] = {"e", "-700", false},       [CONCENTRATION] = {"nm^-3", "40 uM", true},
+    [ENERGY] = {"kT", "1e-4 kT", false},   [TEMPERATURE] = {"K", "298.15 K", false},
+    [MEMORY] = {"bytes", "4 GB", true},
+};
+
+const char *units_base(Dimension dimension) {
+    return dimensions[dimension].base;
+}
+
+/* Spells the symbols in ASCII, so that each unit needs one name. */
+static void transliterate(const char *text, char *plain, size_t size) {
+    static const char *const symbols[][2] = {
+        {"\u00B5", "u"}, {"\u03BC", "u"}, {"\u00C5", "A"}, {"\u212B", "A"}, {"\u030A", ""},
+        {"\u00B0", ""},  {"\u00B3", "3"}, {"\u207B", "-"}, {"\u2013", "-"}, {"^", ""}};
+    plain[0] = '\0';
+    while (*text) {
+        int s = 0;
+        while (s < COUNT_OF(symbols) && strncmp(text, symbols[s][0], strlen(symbols[s][0])) != 0)
+            s++;
+        if (s < COUNT_OF(symbols)) {
+            /* A caret goes only from a unit: "10^3" must not become 103. */
+            const size_t used = strlen(plain);
+            const bool after_digit = used > 0 && isdigit((unsigned char)plain[used - 1]);
+            const bool power = strchr("^3-", *symbols[s][1] ? *symbols[s][1] : *text) != NULL;
+            append(plain, size, "%s%s", after_digit && power ? "?" : "", symbols[s][1]);
+            text += strlen(symbols[s][0]);
+        } else
+            append(plain, size, "%c", *text++);
+    }
+}
+
+/* The case is free, unless that spelling is a unit of something else, as "mm" is. */
+static const Unit *find_unit(Dimension dimension, const char *name) {
+    const Unit *loose = NULL;
+    for (const Unit *unit = units; unit < units + COUNT_OF(units); unit++) {
+        if (strcmp(unit->name, name) == 0)
+            return unit->dimension == dimension ? unit : NULL;
+        if (unit->dimension == dimension && strcasecmp(unit->name, name) == 0)
+            loose = unit;
+    }
+    return loose;
+}
+
+static Status refuse_unit(const Node *node, Dimension dimension, Error *error) {
+    char known[200] = "";
+    for (const Unit *unit = units; unit < units + COUNT_OF(units); unit++)
+        if (unit->dimension == dimension)
+            append(known, sizeof known, "%s%s", known[0] ? ", " : "", unit->name);
+    if (!known[0])
+        return REFUSE(node, error, "'%.60s' is not a plain number. Write one such as %s",
+                      node->text, dimensions[dimension].example);
+    return REFUSE(node, error, "'%.60s' needs a unit that fits, as in %s. The units are %s",
+                  node->text, dimensions[dimension].example, known);
+}
+
+Status units_read(const Node *node, Dimension dimension, double *value, Error *error) {
+    const char *example = dimensions[dimension].example;
+    if (node->kind != NODE_SCALAR || node->text[0] == '\0')
+        return REFUSE(node, error, "needs one value, such as %s", example);
+    char plain[128];
+    if (strlen(node->text) > 60)
+        return REFUSE(node, error, "'%.20s...' is too long for a number. Write one such as %s",
+                      node->text, example);
+    transliterate(node->text, plain, sizeof plain);
+    if (strchr(plain, ','))
+        return REFUSE(node, error,
+                      "the comma in '%s' is ambiguous. Use a point for decimals, nothing between "
+                      "thousands, and [ ] around a list",
+                      node->text);
+    char *end = NULL;
+    *value = strtod(plain, &end);
+    /* strtod also takes "nan", "inf" and hexadecimal. */
+    if (end == plain || strspn(plain, "+-.0123456789eE ") < (size_t)(end - plain))
+        return REFUSE(node, error, "'%s' is not a number. Write one such as %s", node->text,
+                      example);
+    end += strspn(end, " \t");
+    for (size_t length = strlen(end); length > 0 && isspace((unsigned char)end[length - 1]);)
+        end[--length] = '\0';
+    if (*end || dimensions[dimension].needs_unit) {
+        const Unit *unit = find_unit(dimension, end);
+        if (!unit)
+            return refuse_unit(node, dimension, error);
+        *value = *value * unit->factor + unit->offset;
+    }
+    if (!isfinite(*value))
+        return REFUSE(node, error, "'%s' is too large. Check the exponent", node->text);
+    return IONCLOUD_OK;
+}

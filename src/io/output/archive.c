@@ -1,0 +1,142 @@
+#include "io/output/archive.h"
+
+#include "io/output/hdf5_file.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* `buffer` has room for the largest array. */
+typedef struct {
+    Hdf5File file;
+    const Results *results;
+    void *buffer;
+} Archive;
+
+static void put_doubles(Archive *archive, const char *path, Extent extent, const char *unit,
+                        const char *meaning) {
+    hdf5_array(&archive->file, path, H5T_NATIVE_DOUBLE, extent, archive->buffer, unit, meaning);
+}
+
+static void put_number(Archive *archive, const char *path, double value, const char *unit,
+                       const char *meaning) {
+    hdf5_array(&archive->file, path, H5T_NATIVE_DOUBLE, (Extent){{0}}, &value, unit, meaning);
+}
+
+static void put_integers(Archive *archive, const char *path, Extent extent, const char *meaning) {
+    hdf5_array(&archive->file, path, H5T_NATIVE_INT64, extent, archive->buffer, NULL, meaning);
+}
+
+/* Fills the buffer with `expression` for each `index` below `count`. */
+#define GATHER(archive, type, index, count, expression)                                            \
+    for (size_t index = 0; (index) < (size_t)(count); (index)++)                                   \
+    ((type *)(archive)->buffer)[index] = (type)(expression)
+
+static void put_job(Archive *archive) {
+    const Job *job = archive->results->job;
+    const Electrolyte *electrolyte = &job->electrolyte;
+    const int format = ARCHIVE_FORMAT_VERSION;
+    const char *input = job->input;
+    hdf5_text_attribute(&archive->file, "/", "format", "ioncloud results");
+    hdf5_attribute(&archive->file, "/", "format_version", H5T_NATIVE_INT, &format);
+    hdf5_text_attribute(&archive->file, "/", "version", IONCLOUD_VERSION);
+    hdf5_text_attribute(&archive->file, "/", "title", job->title);
+    hdf5_attribute(&archive->file, "/", "planned_points", H5T_NATIVE_INT, &job->point_count);
+    hdf5_strings(&archive->file, "input", 0, &input,
+                 "a run file for this job, with overrides, defaults and mesh written out");
+    put_number(archive, "bjerrum_length", electrolyte->bjerrum_length, "nm", "of the solvent");
+    put_number(archive, "kappa", electrolyte_kappa(electrolyte), "1/nm", "inverse Debye length");
+
+    const Extent by_species = {{electrolyte->species_count}};
+    GATHER(archive, int64_t, s, electrolyte->species_count, electrolyte->species[s].valence);
+    put_integers(archive, "ions/valence", by_species, "by species");
+    GATHER(archive, double, s, electrolyte->species_count, electrolyte->species[s].density / MOLAR);
+    put_doubles(archive, "ions/concentration", by_species, "mol/L", "by species");
+}
+
+static void put_spheres(Archive *archive) {
+    const Configuration *at = archive->results->job->points;
+    const size_t points = archive->results->count, spheres = at->count;
+    GATHER(archive, double, p, points, at[p].separation);
+    put_doubles(archive, "separation", (Extent){{points}}, "nm",
+                "by point: between centres in a named shape, and otherwise NaN");
+    GATHER(archive, double, n, points *spheres * 3,
+           at[n / 3 / spheres].spheres[n / 3 % spheres].centre[n % 3]);
+    put_doubles(archive, "positions", (Extent){{points, spheres, 3}}, "nm",
+                "by point, sphere and axis");
+    GATHER(archive, double, n, points *spheres, at[n / spheres].spheres[n % spheres].radius);
+    put_doubles(archive, "radii", (Extent){{points, spheres}}, "nm", "by point and sphere");
+    GATHER(archive, double, n, points *spheres, at[n / spheres].spheres[n % spheres].charge);
+    put_doubles(archive, "charges", (Extent){{points, spheres}}, "e", "by point and sphere");
+}
+
+static void put_scalar(Archive *archive, Scalar scalar) {
+    const PointResult *at = archive->results->points;
+    const Extent extent = {{archive->results->count}};
+    const ScalarInfo *info = &scalar_info[scalar];
+    char path[64];
+    snprintf(path, sizeof path, "%s/value", info->name);
+    GATHER(archive, double, p, extent.lengths[0], at[p].scalars[scalar].value);
+    put_doubles(archive, path, extent, info->unit, info->meaning);
+    snprintf(path, sizeof path, "%s/error", info->name);
+    GATHER(archive, double, p, extent.lengths[0], at[p].scalars[scalar].error);
+    put_doubles(archive, path, extent, info->unit, "by point: absolute error bar");
+}
+
+static void put_terms(Archive *archive) {
+    const PointResult *at = archive->results->points;
+    const size_t points = archive->results->count, terms = at->term_count;
+    const size_t spheres = archive->results->job->points->count;
+    GATHER(archive, int64_t, n, terms * spheres,
+           subset_has(at->terms[n / spheres].spheres, (int)(n % spheres)));
+    put_integers(archive, "terms/members", (Extent){{terms, spheres}},
+                 "by term and sphere: 1 if the term involves the sphere");
+    GATHER(archive, double, n, points *terms, at[n / terms].terms[n % terms].energy.value);
+    put_doubles(archive, "terms/value", (Extent){{points, terms}}, "kT",
+                "by point and term: the many-body energy");
+    GATHER(archive, double, n, points *terms, at[n / terms].terms[n % terms].energy.error);
+    put_doubles(archive, "terms/error", (Extent){{points, terms}}, "kT",
+                "by point and term: absolute error bar");
+}
+
+static void put_outcomes(Archive *archive) {
+    const PointResult *at = archive->results->points;
+    const int points = archive->results->count;
+    const Extent extent = {{points}};
+    GATHER(archive, int64_t, p, points, at[p].converged);
+    put_integers(archive, "converged", extent, "by point: 1 if it met the tolerance");
+    const char **reasons = archive->buffer;
+    for (int p = 0; p < points; p++)
+        reasons[p] = at[p].reason;
+    hdf5_strings(&archive->file, "reason", points, reasons, "by point: why it did not converge");
+    GATHER(archive, double, p, points, at[p].resolution);
+    put_doubles(archive, "resolution", extent, NULL, "by point: of the finest grid");
+    GATHER(archive, int64_t, p, points, at[p].nodes);
+    put_integers(archive, "nodes", extent, "by point: unknowns of the largest solve");
+    GATHER(archive, int64_t, p, points, at[p].solves);
+    put_integers(archive, "solves", extent, "by point: subsets solved on each grid");
+    GATHER(archive, double, p, points, at[p].seconds);
+    put_doubles(archive, "seconds", extent, "s", "by point: wall-clock time to solve it");
+}
+
+Status archive_write(const Results *results, FILE *stream, Error *error) {
+    const size_t spheres = results->job->points->count, terms = results->points->term_count;
+    const size_t largest = results->count * (3 * spheres + terms) + terms * spheres + MAX_SPECIES;
+    Archive archive = {.results = results, .buffer = calloc(largest, sizeof(double))};
+    if (!archive.buffer)
+        return OUT_OF_MEMORY(error);
+    hdf5_start(&archive.file);
+    put_job(&archive);
+    put_spheres(&archive);
+    for (int s = 0; s < SCALAR_COUNT; s++)
+        if (job_reports(results->job, s))
+            put_scalar(&archive, s);
+    if (terms > 0)
+        put_terms(&archive);
+    put_outcomes(&archive);
+    free(archive.buffer);
+    return hdf5_finish(&archive.file, stream, error);
+}
+
+bool archive_is_of(const char *path, const Job *job) {
+    return hdf5_holds_string(path, "input", job->input);
+}

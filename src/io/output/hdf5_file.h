@@ -1,0 +1,35 @@
+/* An HDF5 file built in memory, so that a failure to save it cannot damage the last one. */
+#pragma once
+
+#include "model/status.h"
+
+#include <hdf5.h>
+
+/* A failure in any call below is reported by hdf5_finish. */
+typedef struct {
+    hid_t file;
+    bool failed;
+    H5E_auto2_t handler; /* HDF5's own reports are off meanwhile */
+    void *handler_data;
+} Hdf5File;
+
+/* The lengths of an array's axes, up to the first that is 0. With none it is one value. */
+typedef struct {
+    hsize_t lengths[3];
+} Extent;
+
+void hdf5_start(Hdf5File *file);
+Status hdf5_finish(Hdf5File *file, FILE *stream, Error *error);
+
+/* Creates the groups on the path too. `unit` may be NULL. */
+void hdf5_array(Hdf5File *file, const char *path, hid_t type, Extent extent, const void *data,
+                const char *unit, const char *meaning);
+/* One string if `count` is 0, and otherwise a list of them. */
+void hdf5_strings(Hdf5File *file, const char *path, int count, const char *const *strings,
+                  const char *meaning);
+void hdf5_text_attribute(Hdf5File *file, const char *path, const char *name, const char *text);
+void hdf5_attribute(Hdf5File *file, const char *path, const char *name, hid_t type,
+                    const void *value);
+
+/* Whether the file on disk can be read, and has exactly this string at `dataset`. */
+bool hdf5_holds_string(const char *path, const char *dataset, const char *text);

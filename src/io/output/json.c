@@ -1,0 +1,91 @@
+#include "io/output/json.h"
+
+#include <math.h>
+
+json_t *json_number(double number) {
+    return isfinite(number) ? json_real(number) : json_null();
+}
+
+/* These two pass a NULL on, so that one test at the end finds any failure to allocate. */
+static json_t *with_item(json_t *array, json_t *item) {
+    if (json_array_append_new(array, item) == 0)
+        return array;
+    json_decref(array);
+    return NULL;
+}
+
+static json_t *with_member(json_t *object, const char *key, json_t *member) {
+    if (json_object_set_new(object, key, member) == 0)
+        return object;
+    json_decref(object);
+    return NULL;
+}
+
+static json_t *with_quantity(json_t *object, Quantity quantity) {
+    object = with_member(object, "value", json_number(quantity.value));
+    return with_member(object, "error", json_number(quantity.error));
+}
+
+static json_t *positions_json(const Configuration *configuration) {
+    json_t *list = json_array();
+    for (int i = 0; i < configuration->count; i++) {
+        const double *x = configuration->spheres[i].centre;
+        list = with_item(list, json_pack("[fff]", x[0], x[1], x[2]));
+    }
+    return list;
+}
+
+static json_t *terms_json(const PointResult *point) {
+    json_t *list = json_array();
+    for (int t = 0; t < point->term_count; t++) {
+        json_t *spheres = json_array();
+        for (int i = 0; i < MAX_MANY_BODY_SPHERES; i++)
+            if (subset_has(point->terms[t].spheres, i))
+                spheres = with_item(spheres, json_integer(i));
+        json_t *term = with_member(json_object(), "spheres", spheres);
+        list = with_item(list, with_quantity(term, point->terms[t].energy));
+    }
+    return list;
+}
+
+static json_t *point_json(const Results *results, int index) {
+    const Job *job = results->job;
+    const Configuration *configuration = &job->points[index];
+    const PointResult *point = &results->points[index];
+    json_t *object = json_object();
+    if (!isnan(configuration->separation))
+        object = with_member(object, "separation", json_real(configuration->separation));
+    object = with_member(object, "positions", positions_json(configuration));
+    object = with_member(object, "converged", json_boolean(point->converged));
+    if (!point->converged)
+        object = with_member(object, "reason", json_string(point->reason));
+    for (int s = 0; s < SCALAR_COUNT; s++)
+        if (job_reports(job, s))
+            object = with_member(object, scalar_info[s].name,
+                                 with_quantity(json_object(), point->scalars[s]));
+    if (job->compute & COMPUTE_MANY_BODY)
+        object = with_member(object, "terms", terms_json(point));
+    object = with_member(object, "resolution", json_real(point->resolution));
+    object = with_member(object, "nodes", json_integer((json_int_t)point->nodes));
+    object = with_member(object, "solves", json_integer(point->solves));
+    return with_member(object, "seconds", json_real(point->seconds));
+}
+
+Status json_print(json_t *document, FILE *stream, Error *error) {
+    if (!document)
+        return OUT_OF_MEMORY(error);
+    json_dumpf(document, stream, JSON_REAL_PRECISION(15));
+    fputc('\n', stream);
+    json_decref(document);
+    return IONCLOUD_OK;
+}
+
+Status json_print_results(const Results *results, FILE *stream, Error *error) {
+    const Job *job = results->job;
+    json_t *points = json_array();
+    for (int p = 0; p < results->count; p++)
+        points = with_item(points, point_json(results, p));
+    return json_print(json_pack("{ss ss sf so}", "version", IONCLOUD_VERSION, "title", job->title,
+                                "kappa", electrolyte_kappa(&job->electrolyte), "points", points),
+                      stream, error);
+}

@@ -1,0 +1,54 @@
+#include "io/output/summary.h"
+
+#include "io/output/json.h"
+#include "study/memory.h"
+#include "theory/validity.h"
+
+static void print_text(const Study *study, const Plan *plan, const Scales *scales, FILE *stream) {
+    const Job *job = study->job;
+    const Electrolyte *electrolyte = &job->electrolyte;
+    fprintf(stream, "%s is valid.\n\n", job->path);
+    fprintf(stream, "  points              %d\n", job->point_count);
+    fprintf(stream, "  spheres             %d\n", job->points[0].count);
+    for (int s = 0; s < electrolyte->species_count; s++)
+        fprintf(stream, "  ions of valence %-+3d %.6g M\n", electrolyte->species[s].valence,
+                electrolyte->species[s].density / MOLAR);
+    fprintf(stream, "  Bjerrum length      %.6g nm\n", electrolyte->bjerrum_length);
+    fprintf(stream, "  kappa               %.6g / nm\n", scales->kappa);
+    fprintf(stream, "  Debye length        %.6g nm\n", 1 / scales->kappa);
+    fprintf(stream, "  kappa a             %.4g\n", scales->kappa_radius);
+    fprintf(stream, "  Z lambda / a        %.4g\n", scales->reduced_charge);
+    fprintf(stream, "  coupling            %.3g at the surface, %.3g in the bulk\n",
+            scales->surface_coupling, scales->bulk_coupling);
+    if (plan->solves == 0) {
+        fprintf(stream, "  grid                none is needed\n");
+        return;
+    }
+    const bool fixed = job->mesh.resolution > 0;
+    fprintf(stream, "  grid                %d x %d x %d nodes at resolution %.3g%s\n",
+            plan->cost.shape[0], plan->cost.shape[1], plan->cost.shape[2], plan->resolution,
+            fixed ? "" : ", finer if the tolerance needs it");
+    fprintf(stream, "  solves on each grid %d\n", plan->solves);
+    fprintf(stream, "  memory              %s for that grid, of %s free\n",
+            bytes_text(plan->cost.bytes).text, bytes_text(study->memory).text);
+}
+
+Status summary_print(const Study *study, const Plan *plan, ioncloud_format format, FILE *stream,
+                     Error *error) {
+    const Job *job = study->job;
+    const Scales scales = job_scales(job);
+    if (format == IONCLOUD_TEXT) {
+        print_text(study, plan, &scales, stream);
+        return IONCLOUD_OK;
+    }
+    const int *shape = plan->cost.shape;
+    return json_print(
+        json_pack("{ss si si sf sf sf sf sf sf sf s[iii] si sf so}", "version", IONCLOUD_VERSION,
+                  "point_count", job->point_count, "sphere_count", job->points[0].count, "kappa",
+                  scales.kappa, "debye_length", 1 / scales.kappa, "kappa_radius",
+                  scales.kappa_radius, "reduced_charge", scales.reduced_charge, "surface_coupling",
+                  scales.surface_coupling, "bulk_coupling", scales.bulk_coupling, "resolution",
+                  plan->resolution, "grid", shape[0], shape[1], shape[2], "solves", plan->solves,
+                  "memory", plan->cost.bytes, "memory_free", json_number(study->memory)),
+        stream, error);
+}

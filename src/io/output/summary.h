@@ -1,0 +1,7 @@
+/* What `ioncloud check` says of a job. */
+#pragma once
+
+#include "study/study.h"
+
+Status summary_print(const Study *study, const Plan *plan, ioncloud_format format, FILE *stream,
+                     Error *error);

@@ -1,0 +1,163 @@
+#include "model/cluster.h"
+
+#include "model/vector.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Frames are tried along the lines between this many spheres, which bounds the search. */
+enum {
+    FRAME_SPHERES = 12
+};
+
+/* Centres closer than this, in radii, are the same. */
+static const double coincidence = 1e-10;
+
+void frame_from_user(const Frame *frame, const double user[3], double local[3]) {
+    double offset[3];
+    add_scaled(user, -1, frame->origin, offset);
+    for (int k = 0; k < 3; k++)
+        local[k] = dot(frame->axes[k], offset);
+}
+
+/* The low three bits of an operation reverse axes, and the rest name a permutation. */
+static void operate(int operation, const double x[3], double image[3]) {
+    static const int orders[6][3] = {{0, 1, 2}, {1, 2, 0}, {2, 0, 1},
+                                     {1, 0, 2}, {0, 2, 1}, {2, 1, 0}};
+    for (int k = 0; k < 3; k++)
+        image[k] = (operation >> k & 1 ? -1 : 1) * x[orders[operation >> 3][k]];
+}
+
+static bool find_images(const Cluster *cluster, int operation, int *images) {
+    for (int i = 0; i < cluster->count; i++) {
+        const Sphere *sphere = &cluster->spheres[i];
+        double image[3];
+        operate(operation, sphere->centre, image);
+        int j = i;
+        while (!spheres_alike(sphere, &cluster->spheres[j]) ||
+               distance(image, cluster->spheres[j].centre) > coincidence * sphere->radius) {
+            j = (j + 1) % cluster->count;
+            if (j == i)
+                return false;
+        }
+        images[i] = j;
+    }
+    return true;
+}
+
+/* Puts the cluster in the frame. The score returned counts mirror planes first, as each halves
+ * the grid, then other symmetries, then the smallness of the bounding box. */
+static double adopt(const Configuration *configuration, const Frame *frame, Cluster *cluster) {
+    cluster->frame = *frame;
+    for (int i = 0; i < cluster->count; i++) {
+        cluster->spheres[i] = configuration->spheres[i];
+        frame_from_user(frame, configuration->spheres[i].centre, cluster->spheres[i].centre);
+    }
+    double score = 0;
+    for (int p = 0; p < CUBE_OPERATIONS; p++) {
+        cluster->symmetric[p] = find_images(cluster, p, &cluster->images[p * cluster->count]);
+        score += cluster->symmetric[p];
+    }
+    for (int k = 0; k < 3; k++) {
+        double low = INFINITY, high = -INFINITY;
+        for (int i = 0; i < cluster->count; i++) {
+            low = fmin(low, cluster->spheres[i].centre[k] - cluster->spheres[i].radius);
+            high = fmax(high, cluster->spheres[i].centre[k] + cluster->spheres[i].radius);
+        }
+        score += 100 * cluster->symmetric[1 << k] - log(high - low);
+    }
+    return score;
+}
+
+/* Makes the y axis point across the x axis toward `target`; false if that lies on the axis. */
+static bool aim_y(const Sphere *on_axis, const double target[3], Frame *frame) {
+    double *y = frame->axes[1];
+    add_scaled(target, -1, on_axis->centre, y);
+    const double length = norm(y);
+    add_scaled(y, -dot(y, frame->axes[0]), frame->axes[0], y);
+    if (norm(y) <= 1e-6 * (length + on_axis->radius))
+        return false;
+    normalise(y);
+    return true;
+}
+
+/* x runs from sphere i to sphere j, and y toward the origin or else any sphere off that line. */
+static void frame_along(const Configuration *configuration, int i, int j, Frame *frame) {
+    const Sphere *start = &configuration->spheres[i];
+    add_scaled(configuration->spheres[j].centre, -1, start->centre, frame->axes[0]);
+    normalise(frame->axes[0]);
+    bool aimed = aim_y(start, frame->origin, frame);
+    for (int other = 0; other < configuration->count && !aimed; other++)
+        aimed = aim_y(start, configuration->spheres[other].centre, frame);
+    if (!aimed) {
+        const double z[3] = {0, 0, 1}, x[3] = {1, 0, 0};
+        cross(fabs(frame->axes[0][2]) < 0.9 ? z : x, frame->axes[0], frame->axes[1]);
+    }
+    /* Twice across, so that rounding in a short y leaves no skew. */
+    cross(frame->axes[0], frame->axes[1], frame->axes[2]);
+    normalise(frame->axes[2]);
+    cross(frame->axes[2], frame->axes[0], frame->axes[1]);
+}
+
+Status cluster_create(const Configuration *configuration, bool turn, Cluster *cluster,
+                      Error *error) {
+    const int count = configuration->count;
+    *cluster = (Cluster){.count = count,
+                         .spheres = calloc(count, sizeof(Sphere)),
+                         .images = calloc((size_t)CUBE_OPERATIONS * count, sizeof(int))};
+    if (!cluster->spheres || !cluster->images)
+        return OUT_OF_MEMORY(error);
+
+    Frame user = {.axes = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+    for (int i = 0; i < count; i++)
+        add_scaled(user.origin, 1. / count, configuration->spheres[i].centre, user.origin);
+
+    /* A later frame must win by more than rounding, or the choice would vary with the user's. */
+    const double margin = 1e-6;
+    Frame best = user, trial = user;
+    double best_score = -INFINITY;
+    for (int j = 1; turn && j < count && j < FRAME_SPHERES; j++)
+        for (int i = 0; i < j; i++) {
+            frame_along(configuration, i, j, &trial);
+            const double score = adopt(configuration, &trial, cluster);
+            if (score > best_score + margin) {
+                best = trial;
+                best_score = score;
+            }
+        }
+    if (adopt(configuration, &user, cluster) <= best_score + margin)
+        adopt(configuration, &best, cluster);
+    return IONCLOUD_OK;
+}
+
+void cluster_destroy(Cluster *cluster) {
+    free(cluster->spheres);
+    free(cluster->images);
+    memset(cluster, 0, sizeof *cluster);
+}
+
+static Subset subset_image(const Cluster *cluster, int operation, Subset subset) {
+    if (subset == ALL_SPHERES)
+        return subset;
+    Subset image = 0;
+    for (int i = 0; i < cluster->count; i++)
+        if (subset_has(subset, i))
+            image |= (Subset)1 << cluster->images[operation * cluster->count + i];
+    return image;
+}
+
+unsigned cluster_mirrors(const Cluster *cluster, Subset subset) {
+    unsigned mirrors = 0;
+    for (int k = 0; k < 3; k++)
+        if (cluster->symmetric[1 << k] && subset_image(cluster, 1 << k, subset) == subset)
+            mirrors |= 1U << k;
+    return mirrors;
+}
+
+Subset cluster_representative(const Cluster *cluster, Subset subset) {
+    Subset lowest = subset;
+    for (int p = 0; p < CUBE_OPERATIONS; p++)
+        if (cluster->symmetric[p] && subset_image(cluster, p, subset) < lowest)
+            lowest = subset_image(cluster, p, subset);
+    return lowest;
+}

@@ -1,0 +1,39 @@
+/* A configuration seen from the frame that shows most of its symmetry.
+ *
+ * Only the 48 operations that permute and reverse the axes count, because only they also map the
+ * grid and its quadrature onto themselves. Subsets related by one have the same discretisation
+ * error, which is what lets that error cancel in a many-body term. */
+#pragma once
+
+#include "model/configuration.h"
+#include "model/status.h"
+
+enum {
+    CUBE_OPERATIONS = 48
+};
+
+typedef struct {
+    double origin[3];
+    double axes[3][3]; /* unit vectors, in the user's coordinates */
+} Frame;
+
+typedef struct {
+    Frame frame; /* its origin is the mean of the centres */
+    int count;
+    Sphere *spheres; /* in the frame */
+    /* Operation p takes sphere i to images[p * count + i], if it is a symmetry. */
+    bool symmetric[CUBE_OPERATIONS];
+    int *images;
+} Cluster;
+
+/* With `turn` false the frame keeps the user's axes. Destroy the cluster even after a failure. */
+Status cluster_create(const Configuration *configuration, bool turn, Cluster *cluster,
+                      Error *error);
+void cluster_destroy(Cluster *cluster);
+
+void frame_from_user(const Frame *frame, const double user[3], double local[3]);
+
+/* Bit k is set if reversing axis k leaves both the cluster and the subset as they are. */
+unsigned cluster_mirrors(const Cluster *cluster, Subset subset);
+/* The lowest of the subsets that the cluster's symmetries relate to this one. */
+Subset cluster_representative(const Cluster *cluster, Subset subset);

@@ -1,0 +1,54 @@
+/* The solvent and its point ions. Their term in the free energy is the integral of
+ *
+ *     P(phi) = sum_s n_s (exp(-z_s phi) - 1 + z_s phi),
+ *
+ * or of its quadratic part in Debye-Hueckel theory. */
+#pragma once
+
+#include <stdbool.h>
+
+#define MOLAR 0.602214076 /* nm^-3 in 1 mol/L */
+
+enum {
+    MAX_SPECIES = 16
+};
+
+typedef enum {
+    ENSEMBLE_RESERVOIR,
+    ENSEMBLE_JELLIUM
+} Ensemble;
+
+typedef struct {
+    int valence;
+    double density; /* nm^-3, where the potential is zero */
+} Species;
+
+typedef struct {
+    double bjerrum_length; /* nm */
+    Ensemble ensemble;
+    bool linearised;
+    int species_count;
+    Species species[MAX_SPECIES];
+} Electrolyte;
+
+typedef struct {
+    double pressure;  /* P, kT/nm^3 */
+    double charge;    /* -P': the ions' charge with any background's, e/nm^3 */
+    double curvature; /* P'' */
+} IonResponse;
+
+IonResponse electrolyte_response(const Electrolyte *electrolyte, double phi);
+/* The charge density less its linear part, without the cancellation of taking that difference. */
+double electrolyte_nonlinear_charge(const Electrolyte *electrolyte, double phi);
+double electrolyte_density(const Electrolyte *electrolyte, int species, double phi);
+
+/* Adds ions, to the species of that valence if there is one. False if there is no room. */
+bool electrolyte_add(Electrolyte *electrolyte, int valence, double density);
+
+/* 4 pi lambda, which turns a charge density into minus the Laplacian of phi. */
+double electrolyte_coupling(const Electrolyte *electrolyte);
+double electrolyte_kappa(const Electrolyte *electrolyte);
+/* sum_s z_s n_s, which a jellium's background cancels. */
+double electrolyte_net_charge(const Electrolyte *electrolyte);
+/* The largest |z| among the ions opposite in sign to `charge`, or among all if `charge` is 0. */
+int electrolyte_counterion_valence(const Electrolyte *electrolyte, double charge);

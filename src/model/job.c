@@ -1,0 +1,32 @@
+#include "model/job.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdlib.h>
+
+void job_destroy(Job *job) {
+    if (!job)
+        return;
+    for (int p = 0; p < job->point_count; p++)
+        free(job->points[p].spheres);
+    free(job->points);
+    free(job->title);
+    free(job->path);
+    free(job->input);
+    free(job);
+}
+
+void job_say(const Job *job, ioncloud_message_kind kind, const char *format, ...) {
+    if (!job->listener)
+        return;
+    Error text;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text.message, sizeof text.message, format, arguments);
+    va_end(arguments);
+    job->listener(kind, text.message, job->listener_context);
+}
+
+double accuracy_allowance(const Accuracy *accuracy, double size) {
+    return fmax(accuracy->tolerance * fabs(size), accuracy->floor);
+}

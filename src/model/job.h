@@ -1,0 +1,53 @@
+/* Everything that a run file says, in nm, kT and e. */
+#pragma once
+
+#include "model/configuration.h"
+#include "model/electrolyte.h"
+#include "model/status.h"
+
+enum {
+    MAX_SPHERES = 10000,
+    MAX_MANY_BODY_SPHERES = 12,
+    MAX_POINTS = 100000
+};
+
+typedef enum {
+    COMPUTE_MANY_BODY = 1,
+    COMPUTE_FIELDS = 2
+} Compute;
+
+typedef struct {
+    double tolerance; /* relative */
+    double floor;     /* kT */
+} Accuracy;
+
+/* A zero leaves the choice to the program. */
+typedef struct {
+    double resolution;       /* of the solver's finest grid */
+    double field_resolution; /* of the output grid */
+    double field_reach;      /* Debye lengths that the output grid extends past the spheres */
+} Mesh;
+
+struct ioncloud_job {
+    char *title;
+    char *path;
+    char *input; /* the run file with its overrides, defaults and mesh written out */
+    Electrolyte electrolyte;
+    int point_count;
+    Configuration *points; /* all with the same spheres, in different places */
+    unsigned compute;
+    Accuracy accuracy;
+    Mesh mesh;
+    double memory_limit; /* bytes; 0 for what the machine has free */
+    ioncloud_listener *listener;
+    void *listener_context;
+};
+
+typedef struct ioncloud_job Job;
+
+void job_destroy(Job *job);
+/* Tells the listener, if there is one. */
+void job_say(const Job *job, ioncloud_message_kind kind, const char *format, ...) PRINTF_LIKE(3);
+
+/* The largest error bar that a value of this size may have. */
+double accuracy_allowance(const Accuracy *accuracy, double size);

@@ -1,0 +1,54 @@
+/* What a run finds. A number that a failed solve did not give is NaN. */
+#pragma once
+
+#include "model/job.h"
+
+typedef ioncloud_quantity Quantity;
+
+typedef enum {
+    FREE_ENERGY,
+    INTERACTION,
+    SCALAR_COUNT
+} Scalar;
+
+typedef struct {
+    const char *name, *unit, *meaning;
+} ScalarInfo;
+
+extern const ScalarInfo scalar_info[SCALAR_COUNT];
+
+bool job_reports(const Job *job, Scalar scalar);
+
+typedef struct {
+    Subset spheres;
+    int congruent; /* the first term whose spheres form the same figure */
+    Quantity energy;
+} Term;
+
+typedef struct {
+    bool converged;
+    char reason[256]; /* why not */
+    Quantity scalars[SCALAR_COUNT];
+    int term_count;
+    Term *terms; /* by size, then in dictionary order */
+    bool has_fields;
+    /* The finest grid: its resolution, the nodes of its largest solve and its number of solves. */
+    double resolution, nodes;
+    int solves;
+    double seconds;
+} PointResult;
+
+struct ioncloud_results {
+    const Job *job;
+    int count; /* of the points that are finished */
+    PointResult *points;
+};
+
+typedef struct ioncloud_results Results;
+
+/* With room for all points, and none finished. NULL if memory runs out. */
+Results *results_create(const Job *job);
+void results_destroy(Results *results);
+
+/* "v3(0,1,2)" if `separator` is a comma, and otherwise such as "v3_0_1_2". */
+void term_name(Subset spheres, char separator, char name[64]);

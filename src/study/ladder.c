@@ -1,0 +1,34 @@
+/* The grid's error falls as a power of the spacing between 2 and 3, with a scatter that depends on
+ * where the surfaces cut the cells. So the value is extrapolated with a typical power, while the
+ * error bar assumes the slowest one, and takes the worst that any two grids imply under it. Three
+ * grids agree by chance too often for that; four do not. */
+#include "study/ladder.h"
+
+#include <math.h>
+
+static const double coarsest = 2, step = M_SQRT2;
+static const double slowest_order = 2, typical_order = 2.6, fastest_order = 3;
+static const double safety = 1.25;
+
+double ladder_resolution(const Mesh *mesh, int rung) {
+    return mesh->resolution > 0 ? mesh->resolution * pow(step, rung + 1 - LADDER_RUNGS)
+                                : coarsest * pow(step, rung);
+}
+
+Quantity ladder_estimate(const Quantity values[LADDER_RUNGS]) {
+    const int last = LADDER_RUNGS - 1;
+    double worst = 0;
+    for (int coarse = 0; coarse < last; coarse++)
+        for (int fine = coarse + 1; fine <= last; fine++)
+            worst = fmax(worst, fabs(values[fine].value - values[coarse].value) /
+                                    (pow(step, slowest_order * (last - coarse)) -
+                                     pow(step, slowest_order * (last - fine))));
+    const double weight = 1 / (pow(step, 2 * typical_order) - 1);
+    const Quantity finest = values[last], earlier = values[last - 2];
+    return (Quantity){finest.value + weight * (finest.value - earlier.value),
+                      safety * worst + finest.error + weight * (finest.error + earlier.error)};
+}
+
+double ladder_refinement_for(double ratio) {
+    return pow(ratio, 1 / fastest_order);
+}

@@ -1,0 +1,77 @@
+#include "study/study.h"
+
+#include "functional/ionic/ionic.h"
+#include "study/differencing.h"
+#include "study/ladder.h"
+#include "study/memory.h"
+#include "study/refinement.h"
+
+PetscErrorCode study_create(MPI_Comm comm, const Job *job, Study *study) {
+    PetscFunctionBeginUser;
+    *study = (Study){.job = job};
+    PetscCall(team_create(comm, &study->team));
+    PetscCall(memory_available(comm, &study->memory));
+    if (job->memory_limit > 0)
+        study->memory = fmin(study->memory, job->memory_limit);
+    PetscCall(ionic_create(&study->team, &job->electrolyte, &study->functional));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode study_destroy(Study *study) {
+    PetscFunctionBeginUser;
+    PetscCall(study->functional->destroy(study->functional));
+    cluster_destroy(&study->cluster);
+    PetscCall(team_destroy(&study->team));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Starts a result with every number NaN. Its reason is set if the point cannot be solved. */
+static PetscErrorCode turn_to(Study *study, int index, PointResult *result, Point *point) {
+    PetscFunctionBeginUser;
+    const Configuration *configuration = &study->job->points[index];
+    Error error;
+    *point = (Point){study->job, study->functional, &study->cluster, result};
+    *result = (PointResult){.converged = false};
+    for (int s = 0; s < SCALAR_COUNT; s++)
+        result->scalars[s] = (Quantity){NAN, NAN};
+    if (study->job->compute & COMPUTE_MANY_BODY)
+        CALL_STATUS(terms_create(configuration, &result->term_count, &result->terms, &error),
+                    error);
+    cluster_destroy(&study->cluster);
+    CALL_STATUS(cluster_create(configuration, true, &study->cluster, &error), error);
+    PetscCall(study->functional->place(study->functional, &study->cluster, &error));
+    append(result->reason, sizeof result->reason, "%s", error.message);
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode study_plan(Study *study, Plan *plan) {
+    PetscFunctionBeginUser;
+    const Job *job = study->job;
+    *plan = (Plan){.resolution = ladder_resolution(&job->mesh, LADDER_RUNGS - 1)};
+    for (int index = 0; index < job->point_count; index++) {
+        PointResult result;
+        Point point;
+        Plan one = {.point = index, .resolution = plan->resolution};
+        PetscCall(turn_to(study, index, &result, &point));
+        if (!result.reason[0])
+            PetscCall(point_cost(&point, one.resolution, &one.cost, &one.solves));
+        free(result.terms);
+        if (one.cost.bytes > plan->cost.bytes)
+            *plan = one;
+    }
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode study_solve(Study *study, int index, PointResult *result) {
+    PetscFunctionBeginUser;
+    const double start = MPI_Wtime();
+    char label[64];
+    snprintf(label, sizeof label, "point %d of %d", index + 1, study->job->point_count);
+    Point point;
+    PetscCall(turn_to(study, index, result, &point));
+    if (!result->reason[0])
+        PetscCall(refine_point(&point, study->memory, label));
+    result->seconds = MPI_Wtime() - start;
+    PetscCallMPI(MPI_Bcast(&result->seconds, 1, MPI_DOUBLE, 0, study->team.comm));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,232 @@
+/* The decaying solution grows inward, so it is stable to integrate from far away to the surface.
+ * With y = r w exp(kappa (r - a)) and nu the nonlinear part of the ions' charge,
+ *
+ *     y'' = 2 kappa y' - 4 pi lambda r exp(kappa (r - a)) nu(w),
+ *
+ * and the one unknown is the far value of y, which is shot for to give the sphere's charge. */
+#include "theory/orbital.h"
+
+#include "theory/gauss.h"
+
+#include <gsl/gsl_errno.h>
+#include <gsl/gsl_odeiv2.h>
+#include <gsl/gsl_roots.h>
+#include <math.h>
+#include <stdlib.h>
+
+/* Debye lengths of table past the nonlinear zone: nu / w has then fallen to about 1e-13. */
+static const double table_reach = 30;
+/* A shot is given up when the charge that it encloses is this many times too large. */
+static const double overshoot = 4;
+
+typedef struct {
+    Orbital *orbital;
+    gsl_odeiv2_step *stepper;
+} Shooter;
+
+static double decay(const Orbital *orbital, double r) {
+    return exp(-orbital->kappa * (r - orbital->radius));
+}
+
+static int derivatives(double r, const double y[], double slopes[], void *context) {
+    const Orbital *orbital = context;
+    const double factor = decay(orbital, r) / r;
+    const double nu = electrolyte_nonlinear_charge(&orbital->electrolyte, y[0] * factor);
+    slopes[0] = y[1];
+    slopes[1] =
+        2 * orbital->kappa * y[1] - electrolyte_coupling(&orbital->electrolyte) * nu / factor;
+    return GSL_SUCCESS;
+}
+
+/* Fills the knots with y, y' and y''/2. Returns ln(charge found / charge wanted). */
+static double shoot(double log_far_value, void *context) {
+    const Shooter *shooter = context;
+    Orbital *orbital = shooter->orbital;
+    const gsl_odeiv2_system system = {derivatives, NULL, 2, orbital};
+    orbital->far_value = copysign(exp(log_far_value), orbital->charge);
+    double y[2] = {orbital->far_value, 0}, slopes[2], unused[2];
+    for (int k = orbital->intervals;; k--) {
+        struct OrbitalKnot *knot = &orbital->knots[k];
+        const double r = knot->r;
+        derivatives(r, y, slopes, orbital);
+        knot->y[0] = y[0];
+        knot->y[1] = y[1];
+        knot->y[2] = slopes[1] / 2;
+        const double enclosed = (y[0] * (1 + orbital->kappa * r) - r * y[1]) * decay(orbital, r) /
+                                (orbital->electrolyte.bjerrum_length * orbital->charge);
+        if (!(enclosed >= 0 && enclosed < overshoot))
+            return log(overshoot);
+        if (k == 0)
+            return log(enclosed);
+        gsl_odeiv2_step_apply(shooter->stepper, r, knot[-1].r - r, y, unused, slopes, NULL,
+                              &system);
+    }
+}
+
+static bool hit_charge(Shooter *shooter, gsl_root_fsolver *solver) {
+    const Orbital *orbital = shooter->orbital;
+    double low = log(fabs(orbital->charge) * orbital->electrolyte.bjerrum_length /
+                     (1 + orbital->kappa * orbital->radius));
+    double high = low;
+    for (int i = 0; i < 12 && shoot(low, shooter) >= 0; i++)
+        low -= ldexp(0.5, i);
+    for (int i = 0; i < 12 && shoot(high, shooter) <= 0; i++)
+        high += ldexp(0.5, i);
+    gsl_function function = {shoot, shooter};
+    if (gsl_root_fsolver_set(solver, &function, low, high) != GSL_SUCCESS)
+        return false;
+    for (int i = 0; i < 200; i++)
+        if (gsl_root_fsolver_iterate(solver) != GSL_SUCCESS ||
+            gsl_root_test_interval(gsl_root_fsolver_x_lower(solver),
+                                   gsl_root_fsolver_x_upper(solver), 1e-15, 1e-15) == GSL_SUCCESS)
+            break;
+    shooter->orbital->relative_error = fabs(shoot(gsl_root_fsolver_root(solver), shooter));
+    return orbital->relative_error < 1e-6;
+}
+
+/* Completes each quintic so that y, y' and y'' are continuous at the next knot. */
+static void join_knots(Orbital *orbital) {
+    for (int k = 0; k < orbital->intervals; k++) {
+        double *y = orbital->knots[k].y;
+        const double *next = orbital->knots[k + 1].y;
+        const double h = orbital->knots[k + 1].r - orbital->knots[k].r;
+        const double value = (next[0] - y[0] - h * (y[1] + h * y[2])) / (h * h * h);
+        const double slope = (next[1] - y[1] - 2 * h * y[2]) / (h * h);
+        const double bend = (next[2] - y[2]) / h;
+        y[3] = 10 * value - 4 * slope + bend;
+        y[4] = (-15 * value + 7 * slope - 2 * bend) / h;
+        y[5] = (6 * value - 3 * slope + bend) / (h * h);
+    }
+}
+
+static int interval_of(const Orbital *orbital, double r) {
+    const double k = log(1 + (r - orbital->radius) / orbital->layer) / orbital->step;
+    return k < orbital->intervals ? (int)k : orbital->intervals;
+}
+
+/* r w in interval k. The last knot's polynomial is the constant far value. */
+static double times_r(const Orbital *orbital, int k, double r) {
+    const double *y = orbital->knots[k].y, x = r - orbital->knots[k].r;
+    return (y[0] + x * (y[1] + x * (y[2] + x * (y[3] + x * (y[4] + x * y[5]))))) *
+           decay(orbital, r);
+}
+
+double orbital_potential(const Orbital *orbital, double r) {
+    if (r <= orbital->radius)
+        return orbital->surface_potential;
+    return times_r(orbital, interval_of(orbital, r), r) / r;
+}
+
+static double tail_in(const Orbital *orbital, int k, double r) {
+    if (k == orbital->intervals)
+        return orbital->far_value * decay(orbital, r) / orbital->kappa;
+    const GaussRule *rule = gauss_rule(5);
+    const double length = orbital->knots[k + 1].r - r;
+    double sum = orbital->knots[k + 1].tail;
+    for (int g = 0; g < rule->order; g++)
+        sum += length * rule->weights[g] * times_r(orbital, k, r + length * rule->points[g]);
+    return sum;
+}
+
+double orbital_tail(const Orbital *orbital, double r) {
+    return tail_in(orbital, interval_of(orbital, r), r);
+}
+
+/* F = Q w(a) / 2 - integral of (rho w / 2 + P(w)) */
+static double self_energy(const Orbital *orbital) {
+    const GaussRule *rule = gauss_rule(5);
+    double sum = orbital->charge * orbital->surface_potential / 2;
+    for (int k = 0; k < orbital->intervals; k++) {
+        const double length = orbital->knots[k + 1].r - orbital->knots[k].r;
+        for (int g = 0; g < rule->order; g++) {
+            const double r = orbital->knots[k].r + length * rule->points[g];
+            const double w = times_r(orbital, k, r) / r;
+            const IonResponse ions = electrolyte_response(&orbital->electrolyte, w);
+            sum -= 4 * M_PI * r * r * length * rule->weights[g] *
+                   (ions.charge * w / 2 + ions.pressure);
+        }
+    }
+    return sum;
+}
+
+static void finish_table(Orbital *orbital) {
+    struct OrbitalKnot *knots = orbital->knots;
+    knots[orbital->intervals].y[2] = 0;
+    join_knots(orbital);
+    for (int k = orbital->intervals; k >= 0; k--) {
+        knots[k].tail = tail_in(orbital, k, knots[k].r);
+        if (orbital->range == 0 && fabs(times_r(orbital, k, knots[k].r)) > knots[k].r)
+            orbital->range = knots[k].r - orbital->radius;
+    }
+    orbital->surface_potential = knots[0].y[0] / orbital->radius;
+    orbital->self_energy = self_energy(orbital);
+}
+
+/* A sphere of the same sign as a jellium's ions is screened by the bare background of a shell
+ * that they have left. This is that shell's thickness. */
+static double depleted_shell(const Orbital *orbital) {
+    const double net = electrolyte_net_charge(&orbital->electrolyte), a = orbital->radius;
+    const double scale = electrolyte_response(&orbital->electrolyte, 0).curvature;
+    if (orbital->electrolyte.linearised || net * orbital->charge <= 0)
+        return 0;
+    const int valence = electrolyte_counterion_valence(&orbital->electrolyte, 0);
+    const double density = fmax(fabs(net), scale / (2 * valence));
+    return cbrt(a * a * a + 3 * fabs(orbital->charge) / (4 * M_PI * density)) - a;
+}
+
+static Status tabulate(Orbital *orbital, double step, Error *error) {
+    const double shell = depleted_shell(orbital);
+    const double span = log1p((shell + table_reach / orbital->kappa) / orbital->layer);
+    orbital->step = step / (1 + orbital->kappa * shell / 4);
+    orbital->intervals = (int)ceil(span / orbital->step);
+    orbital->knots = calloc(orbital->intervals + 1, sizeof *orbital->knots);
+    if (!orbital->knots)
+        return OUT_OF_MEMORY(error);
+    for (int k = 0; k <= orbital->intervals; k++)
+        orbital->knots[k].r = orbital->radius + orbital->layer * expm1(k * orbital->step);
+    if (orbital->charge == 0)
+        return IONCLOUD_OK;
+
+    gsl_error_handler_t *handler = gsl_set_error_handler_off();
+    Shooter shooter = {orbital, gsl_odeiv2_step_alloc(gsl_odeiv2_step_rk8pd, 2)};
+    gsl_root_fsolver *solver = gsl_root_fsolver_alloc(gsl_root_fsolver_brent);
+    const bool hit = shooter.stepper && solver && hit_charge(&shooter, solver);
+    gsl_root_fsolver_free(solver);
+    gsl_odeiv2_step_free(shooter.stepper);
+    gsl_set_error_handler(handler);
+    if (!hit)
+        return FAIL(error, IONCLOUD_NOT_CONVERGED,
+                    "the radial solution for a sphere of radius %g nm and charge %g did not "
+                    "converge",
+                    orbital->radius, orbital->charge);
+    finish_table(orbital);
+    return IONCLOUD_OK;
+}
+
+Status orbital_create(const Electrolyte *electrolyte, double radius, double charge,
+                      Orbital *orbital, Error *error) {
+    const double kappa = electrolyte_kappa(electrolyte);
+    const int valence =
+        electrolyte->linearised ? 0 : electrolyte_counterion_valence(electrolyte, charge);
+    const double inverse_gouy_chapman =
+        valence * fabs(charge) * electrolyte->bjerrum_length / (2 * radius * radius);
+    *orbital = (Orbital){.electrolyte = *electrolyte,
+                         .radius = radius,
+                         .charge = charge,
+                         .kappa = kappa,
+                         .layer = 1 / fmax(fmax(1 / radius, kappa), inverse_gouy_chapman)};
+    Orbital coarse = *orbital;
+    Status status = tabulate(&coarse, 0.08, error);
+    if (status == IONCLOUD_OK)
+        status = tabulate(orbital, 0.04, error);
+    if (status == IONCLOUD_OK && charge != 0)
+        orbital->relative_error += 1e-13 + fabs(coarse.self_energy / orbital->self_energy - 1) +
+                                   fabs(coarse.far_value / orbital->far_value - 1);
+    orbital_destroy(&coarse);
+    return status;
+}
+
+void orbital_destroy(Orbital *orbital) {
+    free(orbital->knots);
+    orbital->knots = NULL;
+}
