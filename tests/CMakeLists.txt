@@ -1,0 +1,54 @@
+# Labels: "unit" (C, fit for the sanitizers), "program" (Python, through the command line) and
+# "validation" (slow).
+pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
+if(NOT CMOCKA_FOUND)
+  message(WARNING "cmocka was not found, so the tests are left out")
+  return()
+endif()
+set(IONCLOUD_PYTHON /usr/bin/python3 CACHE FILEPATH "A Python with pytest, NumPy, h5py and VTK")
+
+set(test_environment
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none
+    OMPI_MCA_pml=ob1 PYTHONDONTWRITEBYTECODE=1
+    LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.supp:print_suppressions=0
+    IONCLOUD=$<TARGET_FILE:ioncloud_program> MPIEXEC=${MPIEXEC_EXECUTABLE})
+
+function(ioncloud_test name label)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES LABELS ${label} ENVIRONMENT "${test_environment}")
+endfunction()
+
+add_library(testing OBJECT support/testing.c)
+target_include_directories(testing PUBLIC .)
+target_link_libraries(testing PUBLIC ioncloud_objects PkgConfig::CMOCKA)
+
+file(GLOB unit_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)
+foreach(source IN LISTS unit_tests)
+  string(REGEX REPLACE "(.*)/test_(.*)\\.c" "\\1.\\2" name ${source})
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE testing ioncloud_objects)
+  ioncloud_test(${name} unit $<TARGET_FILE:${name}>)
+endforeach()
+
+# Three ranks cut one axis unevenly, and eight cut all three.
+foreach(case IN ITEMS grid.grid:3 grid.grid:8 functional.ionic:2)
+  string(REPLACE ":" ";" case ${case})
+  list(GET case 0 name)
+  list(GET case 1 ranks)
+  ioncloud_test(${name}.${ranks}_ranks unit
+                ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${name}>)
+  set_tests_properties(${name}.${ranks}_ranks PROPERTIES PROCESSORS ${ranks})
+endforeach()
+
+file(GLOB python_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+foreach(source IN LISTS python_tests)
+  string(REGEX REPLACE "(.*)/test_(.*)\\.py" "\\1.\\2" name ${source})
+  set(label program)
+  if(name MATCHES "^validation")
+    set(label validation)
+  endif()
+  ioncloud_test(${name} ${label} ${IONCLOUD_PYTHON} -m pytest -q -s -p no:cacheprovider
+                --basetemp ${CMAKE_CURRENT_BINARY_DIR}/${name} ${CMAKE_CURRENT_SOURCE_DIR}/${source})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 7200)
+endforeach()

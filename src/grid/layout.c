@@ -33,15 +33,16 @@ static bool face_focus(const Ball *ball, const Ball *other, double decay_length,
 }
 
 /* Returns the number of foci on an axis, and stores them if given room. */
-static int list_foci(const Layout *layout, LayoutPurpose purpose, int axis, Focus *foci) {
+static int list_foci(const Layout *layout, int axis, Focus *foci) {
+    const bool solving = layout->purpose == LAYOUT_FOR_SOLVING;
     int count = 0;
     for (int i = 0; i < layout->ball_count; i++) {
         const Ball *ball = &layout->balls[i];
         if (foci)
             foci[count] = (Focus){ball->centre[axis], ball->radius, ball->radius,
-                                  purpose == LAYOUT_FOR_SOLVING ? ball_growth : viewing_growth};
+                                  solving ? ball_growth : viewing_growth};
         count++;
-        for (int j = 0; purpose == LAYOUT_FOR_SOLVING && j < layout->ball_count; j++) {
+        for (int j = 0; solving && j < layout->ball_count; j++) {
             Focus face[3];
             if (j == i || !face_focus(ball, &layout->balls[j], layout->decay_length, face))
                 continue;
@@ -56,7 +57,7 @@ static int list_foci(const Layout *layout, LayoutPurpose purpose, int axis, Focu
 PetscErrorCode layout_create(const Ball *balls, int ball_count, double decay_length,
                              LayoutPurpose purpose, Layout *layout) {
     PetscFunctionBeginUser;
-    *layout = (Layout){.ball_count = ball_count, .decay_length = decay_length};
+    *layout = (Layout){.purpose = purpose, .ball_count = ball_count, .decay_length = decay_length};
     PetscCall(PetscMalloc1(ball_count, &layout->balls));
     PetscCall(PetscArraycpy(layout->balls, balls, ball_count));
     for (int i = 0; i < ball_count; i++) {
@@ -68,10 +69,10 @@ PetscErrorCode layout_create(const Ball *balls, int ball_count, double decay_len
         }
     }
     Focus *foci = NULL;
-    PetscCall(PetscMalloc1(list_foci(layout, purpose, 0, NULL), &foci));
+    PetscCall(PetscMalloc1(list_foci(layout, 0, NULL), &foci));
     const double reach = longest_reach * decay_length;
     for (int k = 0; k < 3; k++)
-        PetscCall(grading_create(foci, list_foci(layout, purpose, k, foci), layout->low[k] - reach,
+        PetscCall(grading_create(foci, list_foci(layout, k, foci), layout->low[k] - reach,
                                  layout->high[k] + reach, &layout->gradings[k]));
     PetscCall(PetscFree(foci));
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -89,14 +90,15 @@ double layout_reach(double resolution) {
     return 2 + 2 * log(resolution);
 }
 
-/* The nodes from the origin to `reach` past a bound, and never so few that the shells of the
+/* The nodes from the origin to `reach` past a bound, and never so few that the shells of a solver's
  * quadrature, or their interpolation, would leave the grid. */
 static int side_nodes(const Layout *layout, int axis, double resolution, double bound,
                       double reach) {
     const Grading *grading = &layout->gradings[axis];
     const double edge = bound + copysign(reach * layout->decay_length, bound);
     return PetscMax(grading_nodes_to(grading, resolution, edge),
-                    grading_nodes_to(grading, resolution, bound) + WINDOW);
+                    grading_nodes_to(grading, resolution, bound) +
+                        (layout->purpose == LAYOUT_FOR_SOLVING ? WINDOW : 1));
 }
 
 PetscErrorCode layout_axes(const Layout *layout, const int ranks[3], double resolution,

@@ -15,7 +15,13 @@ typedef struct {
     double range; /* beyond the surface, from where they decay exponentially */
 } Ball;
 
+typedef enum {
+    LAYOUT_FOR_SOLVING,
+    LAYOUT_FOR_VIEWING /* the scale is the radius all over a sphere, and grows faster outside */
+} LayoutPurpose;
+
 typedef struct {
+    LayoutPurpose purpose;
     int ball_count;
     Ball *balls;
     double decay_length;
@@ -23,11 +29,6 @@ typedef struct {
     double low[3], high[3]; /* bounds of the balls with their ranges */
     Grading gradings[3];
 } Layout;
-
-typedef enum {
-    LAYOUT_FOR_SOLVING,
-    LAYOUT_FOR_VIEWING /* the scale is the radius all over a sphere, and grows faster outside */
-} LayoutPurpose;
 
 /* The origin must lie within the bounds of the balls. */
 PetscErrorCode layout_create(const Ball *balls, int ball_count, double decay_length,

@@ -87,11 +87,16 @@ static PetscErrorCode cost(const Functional *self, Subset subset, double resolut
     GridSize size;
     PetscCall(grid_measure(ionic->team, &ionic->layout, resolution,
                            cluster_mirrors(ionic->clouds.cluster, subset), &size));
+    double eigenvectors = 0; /* every rank has them all, and their transposes */
+    for (int k = 0; k < 3; k++)
+        eigenvectors += 2. * sizeof(double) * size.shape[k] * size.shape[k];
+    const int *ranks = ionic->team->size;
     const double snapshots = (double)sizeof(double) * PetscMin(kept, MAX_KEPT);
     *result =
         (Cost){.shape = {size.shape[0], size.shape[1], size.shape[2]},
                .nodes = size.nodes,
-               .bytes = size.nodes * (bytes_per_node + snapshots) + size.points * bytes_per_point};
+               .bytes = size.nodes * (bytes_per_node + snapshots) + size.points * bytes_per_point +
+                        eigenvectors * ranks[0] * ranks[1] * ranks[2]};
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -16,7 +16,8 @@ void quantity_text(Quantity quantity, char text[64]) {
         snprintf(text, 64, "%.12g +- 0", quantity.value);
         return;
     }
-    const int last_digit = (int)floor(log10(quantity.error)) - 1;
+    /* An error that rounds up to a power of ten gains a digit. */
+    const int last_digit = (int)floor(log10(quantity.error / 0.99) - 1e-9) - 1;
     const double unit = pow(10, last_digit), error = ceil(quantity.error / unit - 1e-9) * unit;
     if (last_digit >= -8 && fabs(quantity.value) < 1e12) {
         const int decimals = last_digit < 0 ? -last_digit : 0;

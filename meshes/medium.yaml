@@ -1,0 +1,2 @@
+# A fixed grid that meets the default tolerance for most pairs and triplets.
+resolution: 8

@@ -1,0 +1,143 @@
+#include "functional/ionic/ionic.h"
+#include "functional/ionic/remainder.h"
+#include "model/vector.h"
+#include "support/testing.h"
+
+typedef struct {
+    Cluster cluster;
+    Functional *functional;
+} Fixture;
+
+static Fixture set_up(const Electrolyte *electrolyte, int count, Sphere *spheres, bool turn) {
+    Fixture f;
+    const Configuration configuration = {.count = count, .spheres = spheres};
+    assert_ok(cluster_create(&configuration, turn, &f.cluster, NULL));
+    assert_ok(ionic_create(testing_team(), electrolyte, &f.functional));
+    return f;
+}
+
+static Solution solve(Fixture *f, double resolution) {
+    Error failure;
+    Solution solution;
+    assert_ok(f->functional->place(f->functional, &f->cluster, &failure));
+    assert_string_equal(failure.message, "");
+    assert_ok(f->functional->solve(f->functional, ALL_SPHERES, resolution, 1e-7, &solution));
+    assert_string_equal(solution.failure, "");
+    assert_true(solution.converged);
+    return solution;
+}
+
+static void tear_down(Fixture *f) {
+    assert_ok(f->functional->destroy(f->functional));
+    cluster_destroy(&f->cluster);
+}
+
+static void fill_with_waves(const Grid *grid, double amplitude, double wavelength, Vec u) {
+    double *array = NULL;
+    assert_ok(VecGetArray(u, &array));
+    for (size_t node = 0; node < grid->node_count; node++) {
+        double x[3];
+        grid_site_position(grid, node, x);
+        array[node] = amplitude * cos((x[0] + 2 * x[1] - x[2]) / wavelength) * exp(-norm(x) / 80);
+    }
+    assert_ok(VecRestoreArray(u, &array));
+}
+
+static void compare_with_differences(const ConvexProblem *problem, Vec u, Vec v) {
+    const double step = 1e-5;
+    Vec *work = NULL;
+    double value = 0, above = 0, below = 0, slope = 0, size = 0, miss = 0;
+    assert_ok(VecDuplicateVecs(u, 4, &work));
+    Vec product = work[0], shifted = work[1], gradient = work[2], other = work[3];
+    assert_ok(problem->evaluate(problem->context, u, &value, gradient));
+    assert_ok(problem->hessian(problem->context, v, product));
+    assert_ok(VecDot(gradient, v, &slope));
+    assert_ok(VecWAXPY(shifted, step, v, u));
+    assert_ok(problem->evaluate(problem->context, shifted, &above, gradient));
+    assert_ok(VecWAXPY(shifted, -step, v, u));
+    assert_ok(problem->evaluate(problem->context, shifted, &below, other));
+    assert_relative((above - below) / (2 * step), slope, 1e-7);
+    assert_ok(VecNorm(product, NORM_2, &size));
+    assert_ok(VecAXPBYPCZ(product, 0.5 / step, -0.5 / step, -1, gradient, other));
+    assert_ok(VecNorm(product, NORM_2, &miss));
+    assert_within(miss / size, 0, 1e-6);
+    assert_ok(VecDestroyVecs(4, &work));
+}
+
+/* The larger amplitude goes past the range where the exponentials turn into parabolas. */
+TEST(gradient_and_hessian_match_differences) {
+    Sphere spheres[2] = {{{0, 0, 0}, 50, -700}, {{70, 50, 20}, 30, 200}};
+    Clouds clouds = {.electrolyte = {.bjerrum_length = 0.714,
+                                     .species_count = 2,
+                                     .species = {{2, 1e-5}, {-1, 1.5e-5}}}};
+    Fixture f = set_up(&clouds.electrolyte, 2, spheres, false);
+    Error failure;
+    Grid *grid = NULL;
+    Remainder remainder;
+    Vec u = NULL, v = NULL;
+    assert_ok(f.functional->place(f.functional, &f.cluster, &failure));
+    assert_ok(clouds_place(&clouds, &f.cluster, &failure));
+    assert_ok(grid_create(testing_team(), f.functional->layout(f.functional), 2, 0, &grid));
+    assert_ok(remainder_create(&clouds, ALL_SPHERES, grid, NULL, &remainder));
+    assert_ok(DMCreateGlobalVector(grid->dm, &u));
+    assert_ok(VecDuplicate(u, &v));
+    const ConvexProblem problem = remainder_problem(&remainder);
+    fill_with_waves(grid, 1, 25, v);
+    for (int large = 0; large < 2; large++) {
+        fill_with_waves(grid, large ? 15 : 0.5, 40, u);
+        compare_with_differences(&problem, u, v);
+        assert_int_equal(remainder.left_range, large);
+    }
+    assert_ok(VecDestroy(&u));
+    assert_ok(VecDestroy(&v));
+    assert_ok(remainder_destroy(&remainder));
+    assert_ok(grid_destroy(&grid));
+    assert_ok(clouds_destroy(&clouds));
+    tear_down(&f);
+}
+
+/* The program turns every cluster to a frame of its own, which would hide a fault here. */
+TEST(a_pair_has_its_reference_energy_at_any_angle_to_the_grid) {
+    const Electrolyte salt = testing_salt(4e-5);
+    const double directions[3][3] = {{0, 0, 1}, {0.6, 0.8, 0}, {2. / 7, -3. / 7, 6. / 7}};
+    for (int d = 0; d < 3; d++) {
+        Sphere spheres[2] = {{{3, 4, 5}, 50, -700}, {{0, 0, 0}, 50, -700}};
+        add_scaled(spheres[0].centre, 125, directions[d], spheres[1].centre);
+        Fixture f = set_up(&salt, 2, spheres, false);
+        assert_relative(solve(&f, 4).interaction.value, 167.27926631831815, 3e-4);
+        tear_down(&f);
+    }
+}
+
+TEST(mirror_planes_change_nothing_but_the_cost) {
+    const Electrolyte salt = testing_salt(4e-5);
+    Sphere spheres[2] = {{{0, 0, 0}, 50, -700}, {{110, 0, 0}, 50, -700}};
+    Fixture f = set_up(&salt, 2, spheres, true);
+    const Solution folded = solve(&f, 3);
+    memset(f.cluster.symmetric + 1, 0, sizeof f.cluster.symmetric - sizeof(bool));
+    const Solution whole = solve(&f, 3);
+    assert_within(folded.interaction.value, whole.interaction.value, 3e-7);
+    assert_within(whole.nodes, 8 * folded.nodes, 0);
+    tear_down(&f);
+}
+
+TEST(a_solve_starts_from_the_last_where_that_helps) {
+    const Electrolyte salt = testing_salt(4e-5);
+    Sphere spheres[2] = {{{0, 0, 0}, 50, -3500}, {{110, 0, 0}, 50, -3500}};
+    Fixture f = set_up(&salt, 2, spheres, true), cold = set_up(&salt, 2, spheres, true);
+    solve(&f, 3);
+    for (int i = 0; i < 2; i++) {
+        f.cluster.spheres[i].centre[0] *= 1.01;
+        cold.cluster.spheres[i].centre[0] *= 1.01;
+    }
+    const Solution from_last = solve(&f, 3), from_zero = solve(&cold, 3);
+    assert_true(from_last.newton_steps < from_zero.newton_steps);
+    assert_within(from_last.interaction.value, from_zero.interaction.value, 3e-7);
+    tear_down(&f);
+    tear_down(&cold);
+}
+
+RUN_TESTS(cmocka_unit_test(gradient_and_hessian_match_differences),
+          cmocka_unit_test(a_pair_has_its_reference_energy_at_any_angle_to_the_grid),
+          cmocka_unit_test(mirror_planes_change_nothing_but_the_cost),
+          cmocka_unit_test(a_solve_starts_from_the_last_where_that_helps))

@@ -1,0 +1,169 @@
+/* The tests climb from interpolation through quadrature and operator to the fast inverse. */
+#include "grid/fast_inverse.h"
+#include "grid/operators.h"
+#include "grid/snapshot.h"
+#include "model/vector.h"
+#include "support/testing.h"
+
+/* Unequal, 1 nm apart, and symmetric in y and z. */
+static const Ball balls[2] = {{{-30, 0, 0}, 40, 5, 0}, {{36, 0, 0}, 25, 5, 0}};
+static const double bump_width = 60;
+
+typedef struct {
+    Layout layout;
+    Grid *grid;
+    Vec u, v;
+    double *values;
+} Fixture;
+
+static double bump(const double x[3]) {
+    return exp(-dot(x, x) / square(bump_width));
+}
+
+static Fixture set_up(double resolution, unsigned mirrors) {
+    Fixture f;
+    assert_ok(layout_create(balls, 2, 50, LAYOUT_FOR_SOLVING, &f.layout));
+    assert_ok(grid_create(testing_team(), &f.layout, resolution, mirrors, &f.grid));
+    assert_ok(DMCreateGlobalVector(f.grid->dm, &f.u));
+    assert_ok(VecDuplicate(f.u, &f.v));
+    assert_ok(PetscCalloc1(f.grid->site_count, &f.values));
+    double *array = NULL;
+    assert_ok(VecGetArray(f.u, &array));
+    for (size_t node = 0; node < f.grid->node_count; node++) {
+        double x[3];
+        grid_site_position(f.grid, node, x);
+        array[node] = bump(x);
+    }
+    assert_ok(VecRestoreArray(f.u, &array));
+    return f;
+}
+
+static void tear_down(Fixture *f) {
+    assert_ok(PetscFree(f->values));
+    assert_ok(VecDestroy(&f->u));
+    assert_ok(VecDestroy(&f->v));
+    assert_ok(grid_destroy(&f->grid));
+    assert_ok(layout_destroy(&f->layout));
+}
+
+TEST(interpolation_reaches_every_point) {
+    for (unsigned mirrors = 0; mirrors <= 6; mirrors += 6) {
+        Fixture f = set_up(6, mirrors);
+        assert_ok(grid_sample(f.grid, f.u, f.values));
+        for (size_t site = 0; site < f.grid->site_count; site++) {
+            double x[3];
+            grid_site_position(f.grid, site, x);
+            assert_within(f.values[site], bump(x), 3e-5);
+        }
+        tear_down(&f);
+    }
+}
+
+TEST(spreading_is_the_transpose_of_sampling) {
+    Fixture f = set_up(3, 2);
+    double on_sites = 0, on_nodes = 0;
+    assert_ok(grid_sample(f.grid, f.u, f.values));
+    for (size_t site = 0; site < f.grid->site_count; site++) {
+        on_sites += f.values[site] * sin((double)site) * sin((double)site);
+        f.values[site] = sin((double)site) * sin((double)site);
+    }
+    assert_ok(grid_spread(f.grid, f.values, f.v));
+    assert_ok(VecDot(f.u, f.v, &on_nodes));
+    assert_relative(on_nodes, testing_sum_over_ranks(on_sites), 1e-12);
+    tear_down(&f);
+}
+
+TEST(quadrature_has_exact_surfaces) {
+    for (unsigned mirrors = 0; mirrors <= 6; mirrors += 6) {
+        Fixture f = set_up(6, mirrors);
+        double inside = 0, everywhere = 0;
+        for (size_t site = 0; site < f.grid->site_count; site++) {
+            double x[3];
+            grid_site_position(f.grid, site, x);
+            const double weight = f.grid->weights[site] * f.grid->copies;
+            everywhere += weight * bump(x);
+            inside += distance(x, balls[1].centre) < balls[1].radius ? weight : 0;
+        }
+        assert_relative(testing_sum_over_ranks(inside), 4 * M_PI / 3 * pow(25, 3), 1e-4);
+        assert_relative(testing_sum_over_ranks(everywhere), pow(M_PI * square(bump_width), 1.5),
+                        1e-4);
+        tear_down(&f);
+    }
+}
+
+static double stiffness_error(double resolution, unsigned mirrors) {
+    Fixture f = set_up(resolution, mirrors);
+    double energy = 0;
+    assert_ok(grid_apply(f.grid, f.grid->copies, NULL, f.u, f.v));
+    assert_ok(VecDot(f.u, f.v, &energy));
+    tear_down(&f);
+    return energy / (3 * bump_width * pow(M_PI / 2, 1.5)) - 1;
+}
+
+TEST(the_laplacian_is_of_sixth_order_with_or_without_mirrors) {
+    const double coarse = stiffness_error(4, 6), fine = stiffness_error(8, 6);
+    assert_within(log2(coarse / fine), 6, 0.7);
+    assert_within(stiffness_error(4, 0), coarse, 1e-11);
+}
+
+TEST(the_fast_inverse_undoes_the_screened_operator) {
+    Fixture f = set_up(3, 4);
+    const double factor = 0.11, kappa = 0.02;
+    const Block *block = &f.grid->block;
+    for (size_t node = 0; node < f.grid->node_count; node++) {
+        f.values[node] = factor * kappa * kappa;
+        size_t rest = node;
+        for (int k = 0; k < 3; rest /= block->count[k++])
+            f.values[node] *= f.grid->axes[k].widths[block->start[k] + rest % block->count[k]];
+    }
+    FastInverse inverse;
+    Vec back = NULL;
+    double miss = 1;
+    assert_ok(VecDuplicate(f.u, &back));
+    assert_ok(fast_inverse_create(f.grid, factor, kappa, &inverse));
+    assert_ok(grid_apply(f.grid, factor, f.values, f.u, f.v));
+    assert_ok(fast_inverse_apply(&inverse, f.v, back));
+    assert_ok(VecAXPY(back, -1, f.u));
+    assert_ok(VecNorm(back, NORM_INFINITY, &miss));
+    assert_within(miss, 0, 1e-11);
+    assert_ok(fast_inverse_destroy(&inverse));
+    assert_ok(VecDestroy(&back));
+    tear_down(&f);
+}
+
+TEST(a_snapshot_carries_a_function_to_another_grid_and_to_any_point) {
+    Fixture from = set_up(6, 6), to = set_up(7, 2);
+    Snapshot snapshot = {0};
+    assert_ok(snapshot_take(from.grid, from.u, &snapshot));
+    tear_down(&from);
+    double miss = 1;
+    assert_ok(snapshot_transfer(&snapshot, to.grid, to.v));
+    assert_ok(VecAXPY(to.v, -1, to.u));
+    assert_ok(VecNorm(to.v, NORM_INFINITY, &miss));
+    assert_within(miss, 0, 1e-4);
+
+    const double positions[3][3] = {{1, -20, 13}, {-47, 0, -3}, {1e9, 0, 0}};
+    double values[3];
+    assert_ok(snapshot_sample(&snapshot, 3, &positions[0][0], values));
+    for (int p = 0; p < 3; p++)
+        assert_within(values[p], bump(positions[p]), 1e-5);
+    assert_ok(snapshot_clear(&snapshot));
+    tear_down(&to);
+}
+
+TEST(the_estimate_of_a_grid_is_near_its_size) {
+    Fixture f = set_up(6, 2);
+    GridSize size;
+    assert_ok(grid_measure(testing_team(), &f.layout, 6, 2, &size));
+    assert_within(size.nodes, testing_sum_over_ranks((double)f.grid->node_count), 0);
+    assert_relative(size.points, testing_sum_over_ranks((double)f.grid->point_count), 0.3);
+    tear_down(&f);
+}
+
+RUN_TESTS(cmocka_unit_test(interpolation_reaches_every_point),
+          cmocka_unit_test(spreading_is_the_transpose_of_sampling),
+          cmocka_unit_test(quadrature_has_exact_surfaces),
+          cmocka_unit_test(the_laplacian_is_of_sixth_order_with_or_without_mirrors),
+          cmocka_unit_test(the_fast_inverse_undoes_the_screened_operator),
+          cmocka_unit_test(a_snapshot_carries_a_function_to_another_grid_and_to_any_point),
+          cmocka_unit_test(the_estimate_of_a_grid_is_near_its_size))

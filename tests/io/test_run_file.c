@@ -1,0 +1,118 @@
+#include "io/input/run_file.h"
+#include "support/testing.h"
+
+#define IONS "electrolyte:\n  salt: 40 uM\n"
+#define MACROION "macroion:\n  radius: 50 nm\n  charge: -700\n"
+#define PAIR "geometry:\n  shape: pair\n  separation: 150\n"
+
+static Job *read_job(const char *text, const char *const *overrides) {
+    Job *job = NULL;
+    Error error = {""};
+    run_file_read(testing_file(text, strlen(text)), overrides, &job, &error);
+    assert_string_equal(error.message, "");
+    return job;
+}
+
+static void expect_refusal(const char *text, const char *override, const char *words) {
+    Job *job = NULL;
+    Error error = {""};
+    const Status status = run_file_read(testing_file(text, strlen(text)),
+                                        (const char *[]){override, NULL}, &job, &error);
+    if (status != IONCLOUD_BAD_INPUT || job || !strstr(error.message, words))
+        fail_msg("expected '%s', and got '%s'", words, error.message);
+}
+
+TEST(a_jellium_gets_its_counterions_from_the_volume_fraction) {
+    Job *job =
+        read_job("electrolyte: {ensemble: jellium, volume_fraction: 0.01, salt: 1 uM}\n"
+                 "macroion: {diameter: 100, charge: -500}\n"
+                 "geometry: {shape: triangle, separation: {from: 110, to: 400, count: 30}}\n",
+                 NULL);
+    assert_relative(job->electrolyte.species[0].density, 1.7017151559874097e-05 * MOLAR, 1e-13);
+    assert_relative(job->electrolyte.species[1].density, 1e-6 * MOLAR, 1e-13);
+    assert_int_equal(job->point_count, 30);
+    assert_relative(job->points[4].separation, 150, 1e-15);
+    assert_relative(spheres_gap(&job->points[4].spheres[1], &job->points[4].spheres[2]), 50, 1e-14);
+    job_destroy(job);
+}
+
+TEST(overrides_change_add_and_remove_keys) {
+    Job *job = read_job(IONS MACROION "geometry:\n  spheres: [&s {position: [0, 0, 0]}, *s]\n",
+                        (const char *[]){"geometry.spheres[1].position=[0, 0.2 um, 0]",
+                                         "geometry.spheres.1.charge=3", "macroion.radius=null",
+                                         "macroion.diameter=80", "solvent.permittivity=78.4954",
+                                         "compute=[many_body]", NULL});
+    const Sphere *spheres = job->points[0].spheres;
+    assert_true(spheres[0].centre[1] == 0 && spheres[1].centre[1] == 200);
+    assert_true(spheres[0].charge == -700 && spheres[1].charge == 3 && spheres[1].radius == 40);
+    assert_relative(job->electrolyte.bjerrum_length, 0.714, 1e-5);
+    assert_int_equal(job->compute, COMPUTE_MANY_BODY);
+    job_destroy(job);
+}
+
+TEST(the_resolved_input_shows_defaults_and_reads_back_as_itself) {
+    Job *job = read_job("title: 'a: \"b\" #c'\nmesh: fine\n" IONS MACROION PAIR, NULL);
+    assert_non_null(strstr(job->input, "bjerrum_length: 0.714 nm"));
+    assert_non_null(strstr(job->input, "resolution: "));
+    Job *again = read_job(job->input, NULL);
+    assert_string_equal(again->input, job->input);
+    assert_string_equal(again->title, "a: \"b\" #c");
+    job_destroy(again);
+    job_destroy(job);
+}
+
+TEST(a_refusal_names_the_line_the_key_and_the_mend) {
+    const char *const cases[][2] = {
+        {IONS "macroion:\n  raduis: 50\n" PAIR,
+         ":4: macroion.raduis: unknown key 'raduis'. Did you mean 'radius'?"},
+        {IONS MACROION "  charge: 1\n" PAIR,
+         ":6: macroion.charge: this key is repeated from line 5"},
+        {IONS "macroion:\n  radius: 50\n" PAIR,
+         ":3: macroion: the key 'charge' is missing. Add it"},
+        {IONS MACROION "geometry:\n  shape: pair\n  separation:\n  - 150\n  - 90\n",
+         ":10: geometry.separation[1]: at 90 nm the spheres overlap by 10 nm"},
+        {IONS MACROION PAIR "---\n" IONS, ":10: a second document"},
+        {"electrolyte:\n\tsalt: 40 uM\n", "Indent with spaces"},
+        {"a: [[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[", "nested deeper"},
+        {"a: &a [*a]", "names no anchor"},
+        {"a: &a [1,1,1,1,1,1,1,1,1]\nb: &b [*a,*a,*a,*a,*a,*a,*a,*a,*a,*a,*a]\n"
+         "c: &c [*b,*b,*b,*b,*b,*b,*b,*b,*b,*b]\nd: &d [*c,*c,*c,*c,*c,*c,*c,*c,*c,*c]\n"
+         "e: &e [*d,*d,*d,*d,*d,*d,*d,*d,*d,*d]\nf: &f [*e,*e,*e,*e,*e,*e,*e,*e,*e,*e]\n",
+         ":6: the document has more than the limit"},
+        {"", ":1: needs lines of 'key: value'"}};
+    for (int c = 0; c < COUNT_OF(cases); c++)
+        expect_refusal(cases[c][0], NULL, cases[c][1]);
+}
+
+TEST(a_value_that_is_wrong_or_would_be_ignored_is_refused) {
+    const char *const cases[][2] = {
+        {"electrolyte.salt=40", "needs a unit"},
+        {"electrolyte.salt=0 M", "too few ions"},
+        {"electrolyte.salt=-1 uM", "out of range"},
+        {"electrolyte.volume_fraction=0.1", "no effect on a reservoir"},
+        {"electrolyte.ensemble=jellium", "'volume_fraction' is missing"},
+        {"electrolyte={ions: [{valence: 2, concentration: 1 mM}]}", "must be neutral"},
+        {"electrolyte={ions: [{valence: 1.5, concentration: 1 mM}]}", "whole number"},
+        {"macroion.diameter=100", "the radius is given too"},
+        {"macroion.charge=-1,500", "ambiguous"},
+        {"geometry.shape=single", "no effect on a single sphere"},
+        {"geometry.shape=triangel", "Did you mean 'triangle'"},
+        {"geometry.direction=[0, 0, 0]", "has no length"},
+        {"geometry.separation={from: 110, to: 200, count: 1e9}", "out of range"},
+        {"geometry={spheres: [{position: [0, 0]}]}", "three numbers"},
+        {"geometry={spheres: [{position: [0, 0, 0]}, {position: [0, 99, 0]}]}", "overlap by 1 nm"},
+        {"solvent={bjerrum_length: 0.7, temperature: 300}", "no effect when bjerrum_length"},
+        {"mesh=missing", "no mesh 'missing'"},
+        {"mesh.field_reach=3", "no effect without fields"},
+        {"accuracy.tolerance=0", "out of range"},
+        {"macroion.radius.x=1", "single value"},
+        {"macroion.radius", "the value is missing"}};
+    for (int c = 0; c < COUNT_OF(cases); c++)
+        expect_refusal(IONS MACROION PAIR, cases[c][0], cases[c][1]);
+}
+
+RUN_TESTS(cmocka_unit_test(a_jellium_gets_its_counterions_from_the_volume_fraction),
+          cmocka_unit_test(overrides_change_add_and_remove_keys),
+          cmocka_unit_test(the_resolved_input_shows_defaults_and_reads_back_as_itself),
+          cmocka_unit_test(a_refusal_names_the_line_the_key_and_the_mend),
+          cmocka_unit_test(a_value_that_is_wrong_or_would_be_ignored_is_refused))

@@ -1,0 +1,124 @@
+"""Options, exit codes, and what goes to which stream."""
+
+import json
+import os
+import pty
+import resource
+
+import pytest
+
+from program import PAIR, ROOT, agree, spheres
+
+TEXT = ("electrolyte:\n  salt: 40 µM\nmacroion:\n  radius: 500 Å\n  charge: -700\n"
+        "geometry:\n  shape: pair\n  separation: 150\n")
+EXACT = {"value": 84.605377, "error": 1e-6}
+
+
+def test_help_and_version(program):
+    assert "--set KEY=VALUE" in program.call("--help").stdout
+    assert program.call("--version").stdout.startswith("ioncloud 0.")
+
+
+@pytest.mark.parametrize("arguments, words", [
+    ([], "a command is needed"), (["solve", "run.yaml"], "'run' or 'check'"),
+    (["run"], "run file is missing"), (["run", "absent.yaml"], "absent.yaml: cannot open"),
+    (["run", "run.yaml", "--jsno"], "--jsno"), (["run", "run.yaml", "-o"], "must follow -o"),
+    (["run", "run.yaml", "-ksp_type", "none_such"], "none_such")])
+def test_a_wrong_command_line_is_refused(program, arguments, words):
+    program.write(PAIR)
+    process = program.call(*arguments)
+    assert (process.returncode, process.stdout) == (2, "")
+    assert words in process.stderr
+    assert not (program.directory / "results").exists()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+def test_a_run_file_from_windows_gives_the_same_job(program, encoding):
+    clean = program.call("check", program.write(TEXT.encode()))
+    saved = program.call("check", program.write(TEXT.replace("\n", "\r\n").encode(encoding)))
+    assert saved.returncode == 0
+    assert saved.stdout.splitlines()[:-1] == clean.stdout.splitlines()[:-1]
+
+
+def test_check_reports_the_scales_and_writes_nothing(program):
+    report = json.loads(program.call("check", program.write(PAIR), "--json").stdout)
+    assert report["debye_length"] == pytest.approx(48.10, abs=0.01)
+    assert report["surface_coupling"] == pytest.approx(0.714**2 * 700 / (2 * 50**2))
+    assert min(report["grid"]) > 6 and 0 < report["memory"] < report["memory_free"]
+    assert os.listdir(program.directory) == ["run.yaml"]
+
+
+def test_strong_coupling_is_warned_of(program):
+    assert program.run(PAIR).stderr == ""
+    ions = [{"valence": 3, "concentration": "10 uM"}, {"valence": -1, "concentration": "30 uM"}]
+    process = program.run(PAIR | {"electrolyte": {"ions": ions}}, "--force")
+    assert process.returncode == 0 and "mean-field" in process.stderr
+
+
+def test_petsc_options_work_and_leave_the_json_alone(program):
+    process = program.run(PAIR, "--json", "-snes_monitor", "-log_view", "-ksp_type", "minres",
+                          "-ksp_norm_type", "preconditioned", "-snes_moniter")
+    assert agree(json.loads(process.stdout)["points"][0]["interaction"], EXACT)
+    assert "SNES Function norm" in process.stderr and "SNESSolve" in process.stderr
+    assert process.stderr.count("no use of the option") == 1 and "-snes_moniter" in process.stderr
+
+
+def test_a_failed_solve_gives_no_number_and_the_scan_goes_on(program):
+    job = PAIR | {"geometry": {"shape": "pair", "separation": [102, 900]}, "compute": ["fields"]}
+    failed, far = program.solve(job, "-snes_max_it", 1, status=3)
+    assert not failed["converged"] and "Newton" in failed["reason"]
+    assert failed["interaction"] == failed["free_energy"] == {"value": None, "error": None}
+    assert far["converged"]
+    assert [path.name for path in program.output.glob("fields/cloud*")] == ["cloud_0001.vtr"]
+    assert "FAILED" in program.run(job, "-snes_max_it", 1).stdout
+
+
+def test_a_fixed_mesh_has_an_error_bar_and_may_miss_the_tolerance(program):
+    coarse, = program.solve(PAIR | {"mesh": "coarse", "accuracy": {"tolerance": 1e-5}}, status=3)
+    fine, = program.solve(PAIR | {"mesh": "meshes/fine.yaml"})
+    assert not coarse["converged"] and "finer mesh" in coarse["reason"]
+    assert (coarse["resolution"], fine["resolution"]) == (5, 16)
+    assert agree(coarse["interaction"], EXACT) and agree(fine["interaction"], EXACT)
+    assert fine["interaction"]["error"] < coarse["interaction"]["error"] / 5
+
+
+def test_a_tighter_tolerance_is_met(program):
+    point, = program.solve(PAIR | {"accuracy": {"tolerance": 1e-5}})
+    assert point["interaction"]["error"] <= 1e-5 * EXACT["value"]
+    assert agree(point["interaction"], EXACT)
+
+
+def test_refinement_stops_at_the_memory_limit_with_an_honest_bar(program):
+    job = PAIR | {"accuracy": {"tolerance": 1e-9, "floor": 0}, "memory_limit": "100 MB"}
+    point, = program.solve(job, status=3)
+    assert "memory" in point["reason"] and agree(point["interaction"], EXACT)
+    assert "MISSED THE TOLERANCE" in program.run(job).stdout
+
+
+def test_a_job_too_large_for_the_process_is_refused_with_its_estimate(program):
+    rows = [(130 * i, 131 * i, 132 * i * (1 + i / 1000), 50, -700) for i in range(300)]
+    process = program.run(PAIR | {"geometry": spheres(*rows)}, preexec_fn=lambda: (
+        resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))))
+    assert process.returncode == 2 and "GB of memory" in process.stderr
+    assert not program.output.exists()
+
+
+def test_progress_is_shown_on_a_terminal(program):
+    ours, theirs = pty.openpty()
+    program.run(PAIR, stderr=theirs, env=os.environ | {"TERM": "xterm"})
+    shown = os.read(ours, 4096).decode()
+    assert "point 1 of 1: grid 1" in shown and shown.endswith("\r\033[K")
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "runs").glob("*.yaml")), ids=lambda path: path.stem)
+def test_every_example_meets_its_tolerance_without_a_warning(program, path):
+    process = program.call("run", path)
+    assert (process.returncode, process.stderr) == (0, "")
+    assert " +- " in process.stdout
+    assert (program.directory / "results" / path.stem / "results.h5").exists()
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "meshes").glob("*")), ids=lambda path: path.stem)
+def test_every_mesh_is_valid(program, path):
+    job = PAIR | {"mesh": path.stem, "compute": ["fields"]}
+    assert program.call("check", program.write(job)).returncode == 0

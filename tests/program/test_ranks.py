@@ -1,0 +1,43 @@
+"""Any number of ranks gives the same numbers and files."""
+
+import numpy as np
+import pytest
+
+import ioncloud
+import vtk_files
+from program import Program, spheres
+
+JOB = {"electrolyte": {"salt": "40 uM"}, "compute": ["many_body", "fields"],
+       "geometry": spheres((0, 0, 0, 50, -700), (130, 0, 20, 40, -400), (40, 115, 0, 45, 300)),
+       "accuracy": {"tolerance": 1e-2}, "mesh": {"field_resolution": 6}}
+
+
+def files(directory):
+    return sorted(path.relative_to(directory) for path in directory.rglob("*.*"))
+
+
+@pytest.fixture(scope="module")
+def serial(tmp_path_factory):
+    program = Program(tmp_path_factory.mktemp("serial"))
+    program.solve(JOB)
+    return program.output
+
+
+@pytest.mark.parametrize("ranks", [2, 3])
+def test_numbers_and_files_match_one_rank(program, serial, ranks):
+    program.solve(JOB, ranks=ranks)
+    assert files(program.output) == files(serial)
+    one, many = ioncloud.load(serial), ioncloud.load(program.output)
+    for name in [*one.quantities, *one.terms]:
+        np.testing.assert_allclose(many[name].value, one[name].value, rtol=1e-9)
+        np.testing.assert_allclose(many[name].error, one[name].error, rtol=1e-4)
+    for path in serial.glob("fields/*"):
+        found = vtk_files.arrays(vtk_files.read(program.output / "fields" / path.name))
+        for name, values in vtk_files.arrays(vtk_files.read(path)).items():
+            np.testing.assert_allclose(found[name], values, atol=1e-6 * abs(values).max())
+
+
+def test_a_refusal_is_printed_once(program):
+    process = program.run(JOB, "--set", "electrolyte.salt=40", ranks=2)
+    assert process.returncode == 2
+    assert process.stderr.count("needs a unit") == 1

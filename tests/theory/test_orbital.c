@@ -1,0 +1,74 @@
+#include "model/vector.h"
+#include "support/testing.h"
+#include "theory/superposition.h"
+
+TEST(a_linearised_orbital_is_the_screened_coulomb_potential) {
+    Electrolyte salt = testing_salt(4e-5);
+    salt.linearised = true;
+    Orbital orbital;
+    assert_ok(orbital_create(&salt, 50, -700, &orbital, NULL));
+    const double kappa = orbital.kappa, strength = -700 * 0.714 / (1 + kappa * 50);
+    for (int step = 0; step < 12; step++) {
+        const double r = 49 + ldexp(1.1, step);
+        assert_relative(orbital_potential(&orbital, r), strength * exp(-kappa * (r - 50)) / r,
+                        1e-12);
+    }
+    assert_relative(orbital_potential(&orbital, 10), strength / 50, 1e-12);
+    assert_relative(orbital.self_energy, -700 * strength / 100, 1e-12);
+    orbital_destroy(&orbital);
+}
+
+/* Half of free_energy less interaction for the pairs of tests/reference/open.json. */
+TEST(self_energies_match_the_spectral_element_values) {
+    const struct {
+        double molar, charge, energy;
+    } cases[] = {{4e-5, -700, (3344.7261134954188 - 356.5980791972729) / 2},
+                 {1e-3, -4000, (23926.14461893728 - 120.70067484323226) / 2},
+                 {4e-5, -3500, (38401.53623214036 - 577.0190631172009) / 2}};
+    for (int c = 0; c < COUNT_OF(cases); c++) {
+        const Electrolyte salt = testing_salt(cases[c].molar);
+        Orbital orbital;
+        assert_ok(orbital_create(&salt, 50, cases[c].charge, &orbital, NULL));
+        assert_relative(orbital.self_energy, cases[c].energy, 1e-10);
+        assert_true(orbital.relative_error < 1e-8);
+        orbital_destroy(&orbital);
+    }
+}
+
+/* dF/dQ is the surface potential, for a jellium's counterions and for a sphere that repels them. */
+TEST(charging_work_is_the_surface_potential) {
+    const Electrolyte jellium = {
+        .bjerrum_length = 0.714, .species_count = 1, .species = {{2, 1e-5}}};
+    const double charges[] = {-70000, -300, 0.7, 300, 70000};
+    for (int c = 0; c < COUNT_OF(charges); c++) {
+        Orbital orbitals[3];
+        for (int i = 0; i < 3; i++)
+            assert_ok(orbital_create(&jellium, 50, charges[c] * (1 + 1e-4 * (i - 1)), &orbitals[i],
+                                     NULL));
+        assert_relative((orbitals[2].self_energy - orbitals[0].self_energy) / (2e-4 * charges[c]),
+                        orbitals[1].surface_potential, 1e-7);
+        for (int i = 0; i < 3; i++)
+            orbital_destroy(&orbitals[i]);
+    }
+}
+
+TEST(a_far_pair_interacts_through_its_renormalised_charges) {
+    const Electrolyte salt = testing_salt(4e-5);
+    Orbital large, small;
+    assert_ok(orbital_create(&salt, 50, -3500, &large, NULL));
+    assert_ok(orbital_create(&salt, 20, 100, &small, NULL));
+    const double r = 1000;
+    ioncloud_quantity energy;
+    assert_ok(superposition_energy(&large, &small, r, &energy, NULL));
+    assert_relative(energy.value,
+                    large.far_value * small.far_value * exp(-large.kappa * (r - 70)) / (0.714 * r),
+                    1e-7);
+    assert_true(energy.error < 1e-7 * fabs(energy.value));
+    orbital_destroy(&large);
+    orbital_destroy(&small);
+}
+
+RUN_TESTS(cmocka_unit_test(a_linearised_orbital_is_the_screened_coulomb_potential),
+          cmocka_unit_test(self_energies_match_the_spectral_element_values),
+          cmocka_unit_test(charging_work_is_the_surface_potential),
+          cmocka_unit_test(a_far_pair_interacts_through_its_renormalised_charges))
