@@ -8,7 +8,7 @@ static const char triplet[] = "electrolyte: {salt: 40 uM}\n"
                               "geometry: {shape: triangle, separation: 200}\n"
                               "compute: [many_body, fields]\n"
                               "accuracy: {tolerance: 1e-2}\n"
-                              "mesh: {field_resolution: 4, field_reach: 1}\n";
+                              "mesh: {field_resolution: 4, field_reach: 0.1}\n";
 
 static void count_message(ioncloud_message_kind kind, const char *message, void *context) {
     ((int *)context)[kind] += message[0] != '\0';

@@ -36,6 +36,8 @@ def test_ions_follow_boltzmann_outside_the_spheres_and_are_absent_inside(triplet
     for name, bulk, valence in (("plus1", 1.70171516e-5, 1), ("minus1", 1e-6, -1)):
         np.testing.assert_allclose(cloud.fields[f"density_{name}_mol_per_L"],
                                    outside * bulk * np.exp(-valence * phi), rtol=1e-5)
+    np.testing.assert_allclose(cloud.fields["continued_density_plus1_mol_per_L"],
+                               1.70171516e-5 * np.exp(-phi), rtol=1e-5)
 
 
 def test_the_potential_obeys_poissons_equation(triplet, cloud):

@@ -15,7 +15,7 @@
 #define assert_within(value, expected, bound)                                                      \
     check_within(value, expected, bound, __FILE__, __LINE__)
 #define assert_relative(value, expected, bound)                                                    \
-    check_within(value, expected, fabs(expected) * (bound), __FILE__, __LINE__)
+    check_within(value, expected, fabs((double)(expected)) * (bound), __FILE__, __LINE__)
 /* For a Status or a PetscErrorCode. */
 #define assert_ok(call) assert_int_equal(call, 0)
 

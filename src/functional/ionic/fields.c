@@ -3,10 +3,12 @@
 #include "model/vector.h"
 
 /* The volume's arrays. A density for each species follows, and in a cluster then the non-additive
- * part of each density and of the charge. */
+ * part of each density and of the charge. The true densities jump to zero at a surface, which any
+ * grid draws as a staircase, so the counterions' is also given continued through the spheres. */
 enum {
     POTENTIAL,
     CHARGE_DENSITY,
+    CONTINUED_DENSITY,
     FIRST_DENSITY
 };
 
@@ -16,12 +18,27 @@ static char *next_name(FieldList *list) {
     return list->names[list->count++];
 }
 
+static void name_density(const char *prefix, const Species *ion, char name[64]) {
+    snprintf(name, 64, "%sdensity_%s%d_mol_per_L", prefix, ion->valence > 0 ? "plus" : "minus",
+             abs(ion->valence));
+}
+
 static void name_densities(const Electrolyte *electrolyte, const char *prefix, FieldList *list) {
-    for (int s = 0; s < electrolyte->species_count; s++) {
-        const int valence = electrolyte->species[s].valence;
-        snprintf(next_name(list), sizeof *list->names, "%sdensity_%s%d_mol_per_L", prefix,
-                 valence > 0 ? "plus" : "minus", abs(valence));
-    }
+    for (int s = 0; s < electrolyte->species_count; s++)
+        name_density(prefix, &electrolyte->species[s], next_name(list));
+}
+
+/* The species that the spheres attract most. */
+static int counterions(const Clouds *clouds) {
+    const Species *species = clouds->electrolyte.species;
+    double charge = 0;
+    for (int i = 0; i < clouds->cluster->count; i++)
+        charge += clouds->cluster->spheres[i].charge;
+    int best = 0;
+    for (int s = 1; s < clouds->electrolyte.species_count; s++)
+        if (species[s].valence * charge < species[best].valence * charge)
+            best = s;
+    return best;
 }
 
 void ionic_list_fields(const Clouds *clouds, FieldList *volume, FieldList *surface) {
@@ -31,7 +48,10 @@ void ionic_list_fields(const Clouds *clouds, FieldList *volume, FieldList *surfa
         .names = {"potential_kT_per_e", "surface_charge_density_e_per_nm2", "sphere_charge_e"}};
     *volume = (FieldList){.count = FIRST_DENSITY,
                           .names = {"potential_kT_per_e", "charge_density_e_per_nm3"},
+                          .shown = CONTINUED_DENSITY,
                           .conserved = CHARGE_DENSITY};
+    name_density("continued_", &electrolyte->species[counterions(clouds)],
+                 volume->names[CONTINUED_DENSITY]);
     name_densities(electrolyte, "", volume);
     if (clouds->cluster->count > 1) {
         name_densities(electrolyte, "nonadditive_", volume);
@@ -41,10 +61,6 @@ void ionic_list_fields(const Clouds *clouds, FieldList *volume, FieldList *surfa
         volume->conserved_total -= clouds->cluster->spheres[i].charge;
         volume->conserved_scale += fabs(clouds->cluster->spheres[i].charge);
     }
-    /* Show the counterions. */
-    for (int s = electrolyte->species_count - 1; s >= 0; s--)
-        if (electrolyte->species[s].valence * volume->conserved_total > 0)
-            volume->shown = FIRST_DENSITY + s;
 }
 
 static PetscErrorCode sample_u(const Snapshot *u, int count, const double *positions,
@@ -58,7 +74,8 @@ static PetscErrorCode sample_u(const Snapshot *u, int count, const double *posit
 }
 
 /* Fills one position's values, `stride` apart, given u in the first. */
-static void fill_position(const Clouds *clouds, const double x[3], size_t stride, double *values) {
+static void fill_position(const Clouds *clouds, int continued, const double x[3], size_t stride,
+                          double *values) {
     const Electrolyte *electrolyte = &clouds->electrolyte;
     const int species = electrolyte->species_count;
     double phi = values[0], added[MAX_SPECIES] = {0};
@@ -85,6 +102,7 @@ static void fill_position(const Clouds *clouds, const double x[3], size_t stride
             values[(FIRST_DENSITY + species + s) * stride] = nonadditive / MOLAR;
     }
     values[POTENTIAL * stride] = phi;
+    values[CONTINUED_DENSITY * stride] = electrolyte_density(electrolyte, continued, phi) / MOLAR;
     values[CHARGE_DENSITY * stride] = charge;
     if (cluster)
         values[(FIRST_DENSITY + 2 * species) * stride] = nonadditive_charge;
@@ -94,8 +112,9 @@ PetscErrorCode ionic_sample_volume(const Clouds *clouds, const Snapshot *u, int 
                                    const double *positions, double *values) {
     PetscFunctionBeginUser;
     PetscCall(sample_u(u, count, positions, values));
+    const int continued = counterions(clouds);
     for (size_t p = 0; p < (size_t)count; p++)
-        fill_position(clouds, positions + 3 * p, count, values + p);
+        fill_position(clouds, continued, positions + 3 * p, count, values + p);
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -72,10 +72,12 @@ static Status require_properties(Node *map, const Sphere *sphere, Error *error) 
 
 static Status allocate_points(int points, int spheres, const Sphere *macroion, Job *job,
                               Error *error) {
+    if (points < 1)
+        return FAIL(error, IONCLOUD_FAILED, "a job needs a point");
     job->points = calloc(points, sizeof *job->points);
     if (!job->points)
         return OUT_OF_MEMORY(error);
-    for (; job->point_count < points; job->point_count++) {
+    for (job->point_count = 0; job->point_count < points; job->point_count++) {
         Configuration *point = &job->points[job->point_count];
         *point = (Configuration){spheres, calloc(spheres, sizeof(Sphere)), NAN};
         if (!point->spheres)

@@ -85,7 +85,7 @@ void node_remove(Node *child) {
 
 Node *node_find(const Node *map, const char *key) {
     for (int i = 0; map && map->kind == NODE_MAP && i < map->count; i++)
-        if (strcasecmp(map->children[i]->key, key) == 0)
+        if (map->children[i]->key && strcasecmp(map->children[i]->key, key) == 0)
             return map->children[i];
     return NULL;
 }
