@@ -8,7 +8,7 @@ static const char triplet[] = "electrolyte: {salt: 40 uM}\n"
                               "geometry: {shape: triangle, separation: 200}\n"
                               "compute: [many_body, fields]\n"
                               "accuracy: {tolerance: 1e-2}\n"
-                              "mesh: {field_resolution: 4, field_reach: 0.1}\n";
+                              "mesh: {field_resolution: 4}\n";
 
 static void count_message(ioncloud_message_kind kind, const char *message, void *context) {
     ((int *)context)[kind] += message[0] != '\0';
@@ -22,7 +22,7 @@ TEST(a_triplet_is_solved_saved_and_printed) {
     ioncloud_job_listen(job, count_message, messages);
     assert_ok(ioncloud_run(job, "api-results", IONCLOUD_OVERWRITE, &results, NULL));
     assert_true(messages[IONCLOUD_PROGRESS] > 0);
-    assert_int_equal(messages[IONCLOUD_WARNING], 1); /* that the fields stop short of the cloud */
+    assert_int_equal(messages[IONCLOUD_WARNING], 0);
 
     assert_int_equal(ioncloud_results_count(results), 1);
     assert_true(ioncloud_results_converged(results, 0));
