@@ -85,6 +85,9 @@ IONCLOUD_API ioncloud_quantity ioncloud_results_quantity(const ioncloud_results 
 /* The many-body term of `count` spheres, given by index; NaN where there is none. */
 IONCLOUD_API ioncloud_quantity ioncloud_results_term(const ioncloud_results *results, int point,
                                                      int count, const int *spheres);
+/* The force on a sphere in kT/nm, and the error of that vector; NaN where there is none. */
+IONCLOUD_API void ioncloud_results_force(const ioncloud_results *results, int point, int sphere,
+                                         double force[3], double *error);
 /* Writes the table or the JSON document to `stream` on rank 0. */
 IONCLOUD_API ioncloud_status ioncloud_results_print(const ioncloud_results *results,
                                                     ioncloud_format format, FILE *stream,

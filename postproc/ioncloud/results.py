@@ -17,7 +17,7 @@ Array = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Quantity:
-    """Values and their absolute error bars, with one entry for each point."""
+    """Values and their absolute error bars, whose first index is the point."""
 
     value: Array
     error: Array
@@ -39,6 +39,10 @@ class Results:
     converged: NDArray[np.bool_]
     quantities: dict[str, Quantity]
     terms: dict[tuple[int, ...], Quantity]
+    relative_terms: dict[tuple[int, ...], Quantity]
+    volume_fraction: Array
+    box: Array
+    valences: NDArray[np.int64]
 
     def __getitem__(self, key: str | tuple[int, ...]) -> Quantity:
         """A quantity by name, as results["interaction"], or a term, as results[0, 1, 2]."""
@@ -49,10 +53,10 @@ def _quantity(group: h5py.Group) -> Quantity:
     return Quantity(group["value"][()], group["error"][()], group["value"].attrs["unit"])
 
 
-def _terms(file: h5py.File) -> dict[tuple[int, ...], Quantity]:
-    if "terms" not in file:
+def _terms(file: h5py.File, path: str) -> dict[tuple[int, ...], Quantity]:
+    if path not in file:
         return {}
-    table = _quantity(file["terms"])
+    table = _quantity(file[path])
     return {tuple(np.flatnonzero(members).tolist()):
             Quantity(table.value[:, column], table.error[:, column], table.unit)
             for column, members in enumerate(file["terms/members"][()])}
@@ -79,4 +83,8 @@ def load(directory: str | os.PathLike[str]) -> Results:
             converged=file["converged"][()] != 0,
             quantities={name: _quantity(group) for name, group in file.items() if name != "terms"
                         and isinstance(group, h5py.Group) and "value" in group},
-            terms=_terms(file))
+            terms=_terms(file, "terms"),
+            relative_terms=_terms(file, "terms/relative"),
+            volume_fraction=file["volume_fraction"][()],
+            box=file["box"][()],
+            valences=file["ions/valence"][()])

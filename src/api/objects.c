@@ -60,6 +60,16 @@ ioncloud_quantity ioncloud_results_term(const ioncloud_results *results, int poi
     return no_quantity;
 }
 
+void ioncloud_results_force(const ioncloud_results *results, int point, int sphere, double force[3],
+                            double *error) {
+    const PointResult *result = find_point(results, point);
+    const bool exists =
+        result && result->forces && sphere >= 0 && sphere < results->job->points[point].count;
+    const Force found = exists ? result->forces[sphere] : (Force){{NAN, NAN, NAN}, NAN};
+    memcpy(force, found.value, sizeof found.value);
+    *error = found.error;
+}
+
 ioncloud_status ioncloud_results_print(const ioncloud_results *results, ioncloud_format format,
                                        FILE *stream, ioncloud_error *error) {
     if (ioncloud_rank() != 0)

@@ -6,6 +6,7 @@
 #include "io/output/folder.h"
 #include "io/output/summary.h"
 #include "study/memory.h"
+#include "study/relative.h"
 #include "theory/validity.h"
 
 typedef struct {
@@ -15,14 +16,15 @@ typedef struct {
     Results *results;
     ioncloud_format format;
     FILE *stream;
-} Request;
+} Order;
 
 static Status refuse_if_too_large(const Study *study, const Plan *plan, Error *error) {
     const Job *job = study->job;
     const int *shape = plan->cost.shape;
-    const char *mend = job->mesh.resolution > 0
-                           ? "Use a coarser mesh, or more memory"
-                           : "Use fewer spheres, or more memory: the ranks of mpiexec share a grid";
+    const char *mend =
+        job->mesh.resolution > 0
+            ? "Use a coarser mesh, or more memory"
+            : "Use fewer spheres, a smaller box, or more memory: the ranks of mpiexec share a grid";
     if (plan->cost.bytes > study->memory)
         return FAIL(error, IONCLOUD_BAD_INPUT,
                     "%s: point %d needs about %s of memory for %d x %d x %d nodes, and %s is "
@@ -54,13 +56,13 @@ static PetscErrorCode admit(Study *study, Plan *plan, Status *status, Error *err
 
 static PetscErrorCode check(void *context, Status *status, Error *error) {
     PetscFunctionBeginUser;
-    const Request *request = context;
+    const Order *order = context;
     Study study;
     Plan plan;
-    PetscCall(study_create(PETSC_COMM_WORLD, request->job, &study));
+    PetscCall(study_create(PETSC_COMM_WORLD, order->job, &study));
     PetscCall(admit(&study, &plan, status, error));
     if (*status == IONCLOUD_OK && ioncloud_rank() == 0)
-        *status = summary_print(&study, &plan, request->format, request->stream, error);
+        *status = summary_print(&study, &plan, order->format, order->stream, error);
     PetscCall(session_share(status, error));
     PetscCall(study_destroy(&study));
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -68,21 +70,21 @@ static PetscErrorCode check(void *context, Status *status, Error *error) {
 
 ioncloud_status ioncloud_check(const ioncloud_job *job, ioncloud_format format, FILE *stream,
                                ioncloud_error *error) {
-    return session_call(check, &(Request){.job = job, .format = format, .stream = stream}, error);
+    return session_call(check, &(Order){.job = job, .format = format, .stream = stream}, error);
 }
 
-static PetscErrorCode save_field(const Request *request, const Study *study, int point,
-                                 FieldFile kind, Status *status, Error *error) {
+static PetscErrorCode save_field(const Order *order, const Study *study, int point, FieldFile kind,
+                                 Status *status, Error *error) {
     PetscFunctionBeginUser;
     AtomicFile file = {.stream = NULL};
     char name[64];
     folder_field_name(kind, point, name);
     if (ioncloud_rank() == 0)
-        *status = atomic_open(request->directory, name, &file, error);
+        *status = atomic_open(order->directory, name, &file, error);
     PetscCall(session_share(status, error));
     if (*status != IONCLOUD_OK)
         PetscFunctionReturn(PETSC_SUCCESS);
-    const bool converged = request->results->points[point].converged;
+    const bool converged = order->results->points[point].converged;
     PetscCall(kind == FIELD_CLOUD ? cloud_write(study, point, converged, file.stream)
                                   : spheres_write(study, point, converged, file.stream));
     if (file.stream)
@@ -91,29 +93,29 @@ static PetscErrorCode save_field(const Request *request, const Study *study, int
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode save_numbers(const Request *request, Status *status, Error *error) {
+static PetscErrorCode save_numbers(const Order *order, Status *status, Error *error) {
     PetscFunctionBeginUser;
     if (ioncloud_rank() == 0)
-        *status = folder_save(request->directory, request->results, error);
+        *status = folder_save(order->directory, order->results, error);
     PetscCall(session_share(status, error));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The numbers go first, so that fields which fill the disk do not cost them. */
-static PetscErrorCode save_point(const Request *request, const Study *study, int point,
-                                 Status *status, Error *error) {
+static PetscErrorCode save_point(const Order *order, const Study *study, int point, Status *status,
+                                 Error *error) {
     PetscFunctionBeginUser;
-    PointResult *result = &request->results->points[point];
+    PointResult *result = &order->results->points[point];
     if (point == 0 && ioncloud_rank() == 0)
-        folder_clear_fields(request->directory);
-    PetscCall(save_numbers(request, status, error));
-    if (!(request->job->compute & COMPUTE_FIELDS) || isnan(result->scalars[FREE_ENERGY].value))
+        folder_clear_extras(order->directory);
+    PetscCall(save_numbers(order, status, error));
+    if (!(order->job->compute & COMPUTE_FIELDS) || isnan(result->scalars[FREE_ENERGY].value))
         PetscFunctionReturn(PETSC_SUCCESS);
     for (FieldFile kind = FIELD_CLOUD; kind <= FIELD_SPHERES && *status == IONCLOUD_OK; kind++)
-        PetscCall(save_field(request, study, point, kind, status, error));
+        PetscCall(save_field(order, study, point, kind, status, error));
     result->has_fields = *status == IONCLOUD_OK;
     if (result->has_fields)
-        PetscCall(save_numbers(request, status, error));
+        PetscCall(save_numbers(order, status, error));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -131,24 +133,28 @@ static PetscErrorCode warn_of_unused_options(const Job *job) {
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode solve_points(const Request *request, Study *study, Status *status,
-                                   Error *error) {
+static PetscErrorCode solve_points(const Order *order, Study *study, Status *status, Error *error) {
     PetscFunctionBeginUser;
-    const Job *job = request->job;
-    int missed = 0;
+    const Job *job = order->job;
     for (int point = 0; point < job->point_count && *status == IONCLOUD_OK; point++) {
-        PointResult *result = &request->results->points[point];
-        PetscCall(study_solve(study, point, result));
-        request->results->count++;
-        if (!result->converged) {
-            missed++;
+        PointResult *result = &order->results->points[point];
+        PetscCall(study_solve(study, point, NULL, result));
+        order->results->count++;
+        if (!result->converged)
             job_say(job, IONCLOUD_WARNING, "point %d: %s", point, result->reason);
-        }
         if (point == 0)
             PetscCall(warn_of_unused_options(job));
-        if (request->directory)
-            PetscCall(save_point(request, study, point, status, error));
+        if (order->directory)
+            PetscCall(save_point(order, study, point, status, error));
     }
+    if (*status == IONCLOUD_OK && job_reports(job, RELATIVE_ENERGY)) {
+        PetscCall(study_relate(study, order->results));
+        if (order->directory)
+            PetscCall(save_numbers(order, status, error));
+    }
+    int missed = 0;
+    for (int point = 0; point < order->results->count; point++)
+        missed += !order->results->points[point].converged;
     if (*status == IONCLOUD_OK && missed > 0)
         *status = FAIL(error, IONCLOUD_NOT_CONVERGED,
                        "%d of %d points did not meet the tolerance, and are marked", missed,
@@ -158,16 +164,16 @@ static PetscErrorCode solve_points(const Request *request, Study *study, Status 
 
 static PetscErrorCode run(void *context, Status *status, Error *error) {
     PetscFunctionBeginUser;
-    const Request *request = context;
+    const Order *order = context;
     Study study;
     Plan plan;
-    PetscCall(study_create(PETSC_COMM_WORLD, request->job, &study));
+    PetscCall(study_create(PETSC_COMM_WORLD, order->job, &study));
     PetscCall(admit(&study, &plan, status, error));
-    if (*status == IONCLOUD_OK && request->directory && ioncloud_rank() == 0)
-        *status = folder_prepare(request->directory, request->job, request->overwrite, error);
+    if (*status == IONCLOUD_OK && order->directory && ioncloud_rank() == 0)
+        *status = folder_prepare(order->directory, order->job, order->overwrite, error);
     PetscCall(session_share(status, error));
     if (*status == IONCLOUD_OK)
-        PetscCall(solve_points(request, &study, status, error));
+        PetscCall(solve_points(order, &study, status, error));
     PetscCall(study_destroy(&study));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -177,11 +183,11 @@ ioncloud_status ioncloud_run(const ioncloud_job *job, const char *directory, uns
     *results = results_create(job);
     if (!*results)
         return OUT_OF_MEMORY(error);
-    Request request = {.job = job,
-                       .directory = directory,
-                       .overwrite = flags & IONCLOUD_OVERWRITE,
-                       .results = *results};
-    const Status status = session_call(run, &request, error);
+    Order order = {.job = job,
+                   .directory = directory,
+                   .overwrite = flags & IONCLOUD_OVERWRITE,
+                   .results = *results};
+    const Status status = session_call(run, &order, error);
     if (status != IONCLOUD_OK && status != IONCLOUD_NOT_CONVERGED) {
         results_destroy(*results);
         *results = NULL;

@@ -1,9 +1,10 @@
-/* What a study needs of a model: the free energy of a subset of spheres at a resolution, and the
- * fields. Differencing, error bars and output see every model through this. */
+/* What a study needs of a model: the free energy of a subset of spheres at a resolution, its
+ * derivatives, and the fields. Differencing, error bars and output see every model through this. */
 #pragma once
 
 #include "grid/layout.h"
 #include "model/cluster.h"
+#include "model/results.h"
 
 /* The work of one solve, summed over the ranks. */
 typedef struct {
@@ -17,10 +18,22 @@ static inline bool cost_is_indexable(const Cost *cost) {
 }
 
 typedef struct {
+    Subset subset;
+    double resolution;
+    double target; /* kT: how close the energy must come to the grid's exact answer */
+    /* What to take from the solution besides. All is for ALL_SPHERES only. */
+    bool pressure;
+    Force *forces; /* room for each sphere's, along the user's axes; or NULL */
+} Request;
+
+/* The errors leave out the grid's. */
+typedef struct {
     bool converged;
     char failure[160]; /* why not */
-    /* The free energy less that of each sphere alone. Its error leaves out the grid's. */
-    ioncloud_quantity interaction;
+    Quantity energy;   /* the free energy, less the own energy of the subset's spheres */
+    /* Those of the pressure and the scalars after it that the model has. */
+    Quantity scalars[SCALAR_COUNT];
+    Quantity ion_numbers[MAX_SPECIES];
     double nodes;
     int newton_steps, linear_steps;
 } Solution;
@@ -46,16 +59,16 @@ struct Functional {
     /* Turns to a cluster, which must stay alive until the next. Where the model cannot describe
      * it, `failure` gets the reason, and is otherwise left empty. */
     PetscErrorCode (*place)(Functional *self, const Cluster *cluster, Error *failure);
-    /* The sum of the free energies of the spheres, each alone. */
-    ioncloud_quantity (*own_energy)(const Functional *self);
+    /* The part of the free energy that is a sum over the spheres and needs no grid. In open space
+     * it is that of each sphere alone. */
+    Quantity (*own_energy)(const Functional *self);
     /* Of solving a subset, while the solutions of `kept` subsets are remembered. */
     PetscErrorCode (*cost)(const Functional *self, Subset subset, double resolution, int kept,
                            Cost *cost);
-    /* Solves to within `target` kT of the grid's exact answer. */
-    PetscErrorCode (*solve)(Functional *self, Subset subset, double resolution, double target,
-                            Solution *solution);
+    PetscErrorCode (*solve)(Functional *self, const Request *request, Solution *solution);
 
-    /* The spheres with their length scales, in the cluster's frame. */
+    /* The rest, but for `destroy`, is NULL in a model without fields. The layout has the spheres
+     * with their length scales, in the cluster's frame. */
     const Layout *(*layout)(const Functional *self);
     void (*list_fields)(const Functional *self, FieldList *volume, FieldList *surface);
     /* Sample the last solution for ALL_SPHERES, at positions in the cluster's frame that all ranks

@@ -92,6 +92,12 @@ static PetscErrorCode test_convergence(SNES snes, PetscInt step, PetscReal u_nor
     double excess = 0;
     PetscCall(SNESGetSolution(snes, &u));
     PetscCall(bound_excess(iteration, u, &excess));
+    /* A line search cannot see a gain that is lost in rounding, and so near it needs none. */
+    if (excess < 1e5 * iteration->problem->rounding) {
+        SNESLineSearch search = NULL;
+        PetscCall(SNESGetLineSearch(snes, &search));
+        PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+    }
     *reason = excess <= iteration->target ? SNES_CONVERGED_FNORM_ABS : SNES_CONVERGED_ITERATING;
     PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -134,10 +140,10 @@ static PetscErrorCode summarise(SNES snes, Iteration *iteration, Vec u, Minimum 
                          .linear_steps = (int)linear_steps};
     PetscCall(bound_excess(iteration, u, &minimum->excess));
     minimum->value = iteration->value;
-    /* A line search stalls when the gain is lost in rounding, and the bound can be well above the
-     * gain. The excess goes into the error bar either way. */
+    /* The bound can be well above the gain, so a search may stall on rounding all the same. The
+     * excess goes into the error bars either way. */
     const bool stalled = reason == SNES_DIVERGED_LINE_SEARCH &&
-                         minimum->excess <= 1e4 * iteration->problem->rounding;
+                         minimum->excess <= 1e7 * iteration->problem->rounding;
     minimum->converged =
         isfinite(minimum->value) && (minimum->excess <= iteration->target || stalled);
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -146,7 +152,7 @@ static PetscErrorCode summarise(SNES snes, Iteration *iteration, Vec u, Minimum 
 PetscErrorCode newton_minimise(DM dm, const ConvexProblem *problem, double target, Vec u,
                                Minimum *minimum) {
     PetscFunctionBeginUser;
-    Iteration iteration = {.problem = problem, .target = fmax(target, problem->rounding)};
+    Iteration iteration = {.problem = problem, .target = fmax(target, 1e-9 * problem->rounding)};
     PetscCall(VecDuplicate(u, &iteration.place));
     PetscCall(VecDuplicate(u, &iteration.gradient));
     PetscCall(VecDuplicate(u, &iteration.scratch));
@@ -171,6 +177,12 @@ PetscErrorCode newton_minimise(DM dm, const ConvexProblem *problem, double targe
     PetscCall(VecDestroy(&iteration.gradient));
     PetscCall(VecDestroy(&iteration.scratch));
     PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void minimum_explain(const Minimum *minimum, char *text, size_t size) {
+    if (!minimum->converged)
+        snprintf(text, size, "Newton's method did not converge (%s after %d steps)",
+                 minimum->reason, minimum->newton_steps);
 }
 
 PetscErrorCode newton_try_options(MPI_Comm comm) {

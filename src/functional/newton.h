@@ -30,5 +30,8 @@ typedef struct {
 PetscErrorCode newton_minimise(DM dm, const ConvexProblem *problem, double target, Vec u,
                                Minimum *minimum);
 
+/* Says why it did not converge, and leaves the text alone if it did. */
+void minimum_explain(const Minimum *minimum, char *text, size_t size);
+
 /* Fails if PETSc's options name a solver or a value that does not exist. */
 PetscErrorCode newton_try_options(MPI_Comm comm);

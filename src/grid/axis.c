@@ -1,6 +1,6 @@
 #include "grid/axis.h"
 
-#include <math.h>
+#include "model/box.h"
 
 /* Weights of the squared differences over one, two and three steps. Together they cancel the
  * errors of second and fourth order, on a mapped axis too. */
@@ -10,9 +10,9 @@ static size_t storage_size(int count) {
     return (size_t)2 * (count + WINDOW) + (size_t)STENCIL_WIDTH * count;
 }
 
-static PetscErrorCode allocate(int count, bool mirrored, Axis *axis) {
+static PetscErrorCode allocate(int count, bool mirrored, double period, Axis *axis) {
     PetscFunctionBeginUser;
-    *axis = (Axis){.count = count, .mirrored = mirrored};
+    *axis = (Axis){.count = count, .mirrored = mirrored, .period = period};
     PetscCall(PetscCalloc1(storage_size(count), &axis->storage));
     axis->nodes = axis->storage + STENCIL_REACH;
     axis->widths = axis->nodes + count + WINDOW;
@@ -20,17 +20,18 @@ static PetscErrorCode allocate(int count, bool mirrored, Axis *axis) {
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The unknown that holds the value at a node, or -1 where the value is zero. */
-static int unknown_at(const Axis *axis, int node) {
-    if (node < 0)
-        return axis->mirrored ? -1 - node : -1;
-    return node < axis->count ? node : -1;
+/* Replaces a node by its mirror image among the unknowns. False where the value is zero. */
+static bool reflect(const Axis *axis, int *node) {
+    if (axis->mirrored && *node < 0)
+        *node = -1 - *node;
+    else if (axis->mirrored && axis->period > 0 && *node >= axis->count)
+        *node = 2 * axis->count - 1 - *node;
+    return axis_wraps(axis) || (*node >= 0 && *node < axis->count);
 }
 
 static void add_stiffness(Axis *axis, int row, int node, double value) {
-    const int column = unknown_at(axis, node);
-    if (column >= 0)
-        axis->stiffness[(column - row + STENCIL_REACH) * axis->count + row] += value;
+    if (reflect(axis, &node))
+        axis->stiffness[(node - row + STENCIL_REACH) * axis->count + row] += value;
 }
 
 PetscErrorCode axis_create(const Grading *grading, double resolution, int below, int above,
@@ -40,7 +41,7 @@ PetscErrorCode axis_create(const Grading *grading, double resolution, int below,
         below = 0;
     PetscCheck(below + above >= WINDOW, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
                "an axis needs at least %d nodes", WINDOW);
-    PetscCall(allocate(below + above, mirrored, axis));
+    PetscCall(allocate(below + above, mirrored, grading->period, axis));
     for (int i = -STENCIL_REACH; i < axis->count + STENCIL_REACH; i++) {
         grading_evaluate(grading, (i - below + 0.5) / resolution, &axis->nodes[i],
                          &axis->widths[i]);
@@ -62,7 +63,7 @@ PetscErrorCode axis_create(const Grading *grading, double resolution, int below,
 
 PetscErrorCode axis_copy(const Axis *source, Axis *copy) {
     PetscFunctionBeginUser;
-    PetscCall(allocate(source->count, source->mirrored, copy));
+    PetscCall(allocate(source->count, source->mirrored, source->period, copy));
     PetscCall(PetscArraycpy(copy->storage, source->storage, storage_size(source->count)));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -80,16 +81,18 @@ int axis_cell(const Axis *axis, double x) {
     return cell;
 }
 
-/* x, moved by the mirror and into the span of the nodes and the first zero at either end. */
+/* x, moved by the period and the mirror to between nodes -1 and count. */
 static double fold(const Axis *axis, double x) {
-    x = axis->mirrored ? fabs(x) : x;
+    if (axis_wraps(axis))
+        return fmax(x - axis->period * floor((x - axis->nodes[0]) / axis->period), axis->nodes[0]);
+    x = axis->mirrored ? fabs(wrap(x, axis->period)) : x;
     return PetscClipInterval(x, axis->nodes[-1], axis->nodes[axis->count]);
 }
 
 int axis_interpolate(const Axis *axis, double x, double weights[WINDOW]) {
     x = fold(axis, x);
     const int first = axis_cell(axis, x) - (STENCIL_REACH - 1);
-    const int start = PetscClipInterval(first, 0, axis->count - WINDOW);
+    const int start = axis_wraps(axis) ? first : PetscClipInterval(first, 0, axis->count - WINDOW);
     const double *nodes = axis->nodes + first;
     for (int i = 0; i < WINDOW; i++)
         weights[i] = 0;
@@ -100,9 +103,9 @@ int axis_interpolate(const Axis *axis, double x, double weights[WINDOW]) {
                 numerator *= x - nodes[j];
                 denominator *= nodes[i] - nodes[j];
             }
-        const int unknown = unknown_at(axis, first + i);
-        if (unknown >= 0)
-            weights[unknown - start] += numerator / denominator;
+        int node = first + i;
+        if (reflect(axis, &node))
+            weights[node - start] += numerator / denominator;
     }
     return start;
 }

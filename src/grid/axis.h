@@ -1,7 +1,7 @@
 /* One axis of a tensor grid: its nodes, its second difference and its interpolation.
  *
- * The function is zero beyond the ends. A mirrored axis holds an even function, and keeps only the
- * nodes at x > 0 as unknowns. */
+ * The function is periodic, or zero beyond the ends. A mirrored axis holds an even function, and
+ * keeps as unknowns only the nodes from 0 up to the end or to half the period. */
 #pragma once
 
 #include "grid/grading.h"
@@ -15,10 +15,11 @@ enum {
 typedef struct {
     int count;
     bool mirrored;
+    double period; /* 0 in open space */
     /* Both can be indexed from -STENCIL_REACH to count + STENCIL_REACH - 1. */
     double *nodes, *widths;
     /* The matrix of the integral of u'^2, by diagonals: entry (i, i + d - STENCIL_REACH) is
-     * stiffness[d * count + i]. */
+     * stiffness[d * count + i]. On an axis that wraps, so does the column. */
     double *stiffness;
     double *storage;
 } Axis;
@@ -29,7 +30,17 @@ PetscErrorCode axis_create(const Grading *grading, double resolution, int below,
 PetscErrorCode axis_copy(const Axis *source, Axis *copy);
 PetscErrorCode axis_destroy(Axis *axis);
 
-/* The Lagrange weights of WINDOW nodes at x. Returns the first, and all are unknowns. */
+static inline bool axis_wraps(const Axis *axis) {
+    return axis->period > 0 && !axis->mirrored;
+}
+
+/* The unknown that an index into a window or a stencil stands for. */
+static inline int axis_unknown(const Axis *axis, int index) {
+    return (index + axis->count) % axis->count;
+}
+
+/* The Lagrange weights of WINDOW nodes at x. Returns the first. They pass the ends only on an axis
+ * that wraps. */
 int axis_interpolate(const Axis *axis, double x, double weights[WINDOW]);
 /* The local spacing, as a smooth function of x. */
 double axis_spacing(const Axis *axis, double x);

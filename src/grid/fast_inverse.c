@@ -8,15 +8,20 @@ static PetscErrorCode diagonalise(const Axis *axis, double *eigenvalues, double 
     PetscFunctionBeginUser;
     const int n = axis->count;
     for (int i = 0; i < n; i++)
-        for (int j = i; j <= i + STENCIL_REACH && j < n; j++)
-            vectors[(size_t)j * n + i] = axis->stiffness[(j - i + STENCIL_REACH) * n + i] /
-                                         sqrt(axis->widths[i] * axis->widths[j]);
+        for (int d = 0; d < STENCIL_WIDTH; d++) {
+            const int j = axis_unknown(axis, i + d - STENCIL_REACH);
+            vectors[(size_t)j * n + i] +=
+                axis->stiffness[d * n + i] / sqrt(axis->widths[i] * axis->widths[j]);
+        }
     PetscBLASInt order = n, work_size = 34 * n, info = 0;
     double *work = NULL;
     PetscCall(PetscMalloc1(work_size, &work));
     LAPACKsyev_("V", "U", &order, vectors, &order, eigenvalues, work, &work_size, &info);
     PetscCall(PetscFree(work));
     PetscCheck(info == 0, PETSC_COMM_SELF, PETSC_ERR_LIB, "LAPACK could not diagonalise an axis");
+    /* Rounding could leave the constant's eigenvalue below -kappa^2. */
+    if (axis->period > 0)
+        eigenvalues[0] = 0;
     for (int j = 0; j < n; j++)
         for (int i = 0; i < n; i++)
             vectors[(size_t)j * n + i] /= sqrt(axis->widths[i]);

@@ -15,11 +15,13 @@ static PetscErrorCode create_dm(Grid *grid) {
         for (int place = 0; place < team->size[k]; place++)
             counts[k][place] =
                 team_start(team, k, place + 1, total[k]) - team_start(team, k, place, total[k]);
-    /* Ghosts beyond the ends stay zero, which is the boundary condition. */
-    PetscCall(DMDACreate3d(team->comm, DM_BOUNDARY_GHOSTED, DM_BOUNDARY_GHOSTED,
-                           DM_BOUNDARY_GHOSTED, DMDA_STENCIL_BOX, total[0], total[1], total[2],
-                           team->size[0], team->size[1], team->size[2], 1, STENCIL_REACH, counts[0],
-                           counts[1], counts[2], &grid->dm));
+    /* Ghosts beyond an end that does not wrap stay zero, which is the boundary condition. */
+    DMBoundaryType ends[3];
+    for (int k = 0; k < 3; k++)
+        ends[k] = axis_wraps(&grid->axes[k]) ? DM_BOUNDARY_PERIODIC : DM_BOUNDARY_GHOSTED;
+    PetscCall(DMDACreate3d(team->comm, ends[0], ends[1], ends[2], DMDA_STENCIL_BOX, total[0],
+                           total[1], total[2], team->size[0], team->size[1], team->size[2], 1,
+                           STENCIL_REACH, counts[0], counts[1], counts[2], &grid->dm));
     PetscCall(PetscFree3(counts[0], counts[1], counts[2]));
     PetscCall(DMSetUp(grid->dm));
     PetscCall(DMCreateLocalVector(grid->dm, &grid->ghosted_in));
@@ -67,21 +69,15 @@ static void collect_point(const double position[3], double weight, void *context
     memcpy(grid->point_positions[index], position, sizeof *grid->point_positions);
 }
 
-static PetscErrorCode create_sites(const Layout *layout, Grid *grid) {
+static PetscErrorCode create_sites(Grid *grid) {
     PetscFunctionBeginUser;
-    const Quadrature quadrature = {layout, grid->axes, grid->resolution};
+    const Quadrature quadrature = {grid->layout, grid->axes, grid->resolution};
     const Block *block = &grid->block;
-    double low[3], high[3];
-    for (int k = 0; k < 3; k++) {
-        const int end = block->start[k] + block->count[k];
-        low[k] = grid->axes[k].nodes[block->start[k] - STENCIL_REACH];
-        high[k] = grid->axes[k].nodes[end + STENCIL_REACH - 1];
-    }
     Collector collector = {.grid = grid};
     grid->node_count = block_size(block);
     PetscCall(reserve_points(&collector, 4096));
     quadrature_node_weights(&quadrature, block, grid->weights);
-    PetscCall(quadrature_visit_points(&quadrature, low, high, collect_point, &collector));
+    PetscCall(quadrature_visit_points(&quadrature, block, collect_point, &collector));
     PetscCall(collector.failure);
     grid->site_count = grid->node_count + grid->point_count;
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -92,16 +88,13 @@ PetscErrorCode grid_create(const Team *team, const Layout *layout, double resolu
     PetscFunctionBeginUser;
     PetscCall(PetscNew(grid));
     Grid *self = *grid;
-    *self = (Grid){.team = team,
-                   .resolution = resolution,
-                   .mirrors = mirrors,
-                   .copies = 1 << __builtin_popcount(mirrors)};
-    PetscCall(
-        layout_axes(layout, team->size, resolution, layout_reach(resolution), mirrors, self->axes));
+    *self = (Grid){.team = team, .resolution = resolution, .mirrors = mirrors, .layout = layout};
+    PetscCall(layout_axes(layout, resolution, layout_reach(resolution), mirrors, self->axes));
+    self->copies = 1 << (self->axes[0].mirrored + self->axes[1].mirrored + self->axes[2].mirrored);
     const int total[3] = {self->axes[0].count, self->axes[1].count, self->axes[2].count};
     self->block = team_block(team, total);
     PetscCall(create_dm(self));
-    PetscCall(create_sites(layout, self));
+    PetscCall(create_sites(self));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -122,11 +115,11 @@ PetscErrorCode grid_destroy(Grid **grid) {
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode grid_measure(const Team *team, const Layout *layout, double resolution,
-                            unsigned mirrors, GridSize *size) {
+PetscErrorCode grid_measure(const Layout *layout, double resolution, unsigned mirrors,
+                            GridSize *size) {
     PetscFunctionBeginUser;
     Axis axes[3];
-    PetscCall(layout_axes(layout, team->size, resolution, layout_reach(resolution), mirrors, axes));
+    PetscCall(layout_axes(layout, resolution, layout_reach(resolution), mirrors, axes));
     size->points = quadrature_estimate_points(&(Quadrature){layout, axes, resolution});
     size->nodes = 1;
     for (int k = 0; k < 3; k++) {

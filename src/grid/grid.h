@@ -16,9 +16,10 @@ typedef struct {
 
 typedef struct {
     const Team *team;
+    const Layout *layout;
     double resolution;
-    unsigned mirrors;
-    int copies; /* of the kept part that make up all space */
+    unsigned mirrors; /* as asked for */
+    int copies;       /* of the kept part that make up all space */
     Axis axes[3];
     Block block;
     DM dm;
@@ -39,8 +40,8 @@ PetscErrorCode grid_create(const Team *team, const Layout *layout, double resolu
                            unsigned mirrors, Grid **grid);
 PetscErrorCode grid_destroy(Grid **grid);
 /* The size that grid_create would give, with the points estimated. */
-PetscErrorCode grid_measure(const Team *team, const Layout *layout, double resolution,
-                            unsigned mirrors, GridSize *size);
+PetscErrorCode grid_measure(const Layout *layout, double resolution, unsigned mirrors,
+                            GridSize *size);
 
 void grid_site_position(const Grid *grid, size_t site, double position[3]);
 

@@ -9,13 +9,19 @@ static const double viewing_growth = 2.5;
 /* The farthest that a grid may reach, in decay lengths. */
 static const double longest_reach = 40;
 
-/* The focus of a ball on the cap that faces another. False if the gap is too wide to need one. */
-static bool face_focus(const Ball *ball, const Ball *other, double decay_length, Focus focus[3]) {
+/* The largest scale in a box, in radii. It bounds the contrast between the cells of one period. */
+static const double longest_in_box = 200;
+/* Up to this many caps, as in a tetrahedron, get all that they ask for. */
+enum {
+    FEW_CAPS = 12
+};
+
+/* The focus of a ball on the cap that faces another, centred at `there`. False if it needs none. */
+static bool face_focus(const Ball *ball, const Ball *other, const double there[3],
+                       double decay_length, Focus focus[3]) {
     double normal[3];
-    add_scaled(other->centre, -1, ball->centre, normal);
+    add_scaled(there, -1, ball->centre, normal);
     const double gap = fmax(norm(normal) - ball->radius - other->radius, 0);
-    if (gap > 12 * decay_length + ball->range + other->range)
-        return false;
     normalise(normal);
     /* The other's field falls by e over `depth`, and the gap widens by as much over `width`. */
     const double near_field = 1.5 * (gap + other->layer) + 0.1 * other->radius;
@@ -32,49 +38,109 @@ static bool face_focus(const Ball *ball, const Ball *other, double decay_length,
     return depth < ball->radius;
 }
 
-/* Returns the number of foci on an axis, and stores them if given room. */
-static int list_foci(const Layout *layout, int axis, Focus *foci) {
-    const bool solving = layout->purpose == LAYOUT_FOR_SOLVING;
-    int count = 0;
-    for (int i = 0; i < layout->ball_count; i++) {
-        const Ball *ball = &layout->balls[i];
-        if (foci)
-            foci[count] = (Focus){ball->centre[axis], ball->radius, ball->radius,
-                                  solving ? ball_growth : viewing_growth};
-        count++;
-        for (int j = 0; solving && j < layout->ball_count; j++) {
-            Focus face[3];
-            if (j == i || !face_focus(ball, &layout->balls[j], layout->decay_length, face))
-                continue;
-            if (foci)
-                foci[count] = face[axis];
-            count++;
+/* In open space even a far pair's tiny energy is wanted to the tolerance. */
+static double widest_gap(const Scene *scene, const Ball *ball, const Ball *other) {
+    const double gap = 12 * scene->decay_length + ball->range + other->range;
+    return box_is_periodic(scene->box) ? fmin(gap, ball->radius + other->radius) : gap;
+}
+
+/* Returns the number of foci on each axis, the balls' own first, and stores them if given room. */
+static int list_foci(const Scene *scene, Focus *foci[3]) {
+    const bool solving = scene->purpose == LAYOUT_FOR_SOLVING;
+    int count = scene->ball_count;
+    for (int i = 0; i < scene->ball_count; i++) {
+        const Ball *ball = &scene->balls[i];
+        for (int k = 0; foci && k < 3; k++)
+            foci[k][i] = (Focus){ball->centre[k], ball->radius, ball->radius,
+                                 solving ? ball_growth : viewing_growth};
+        for (int j = 0; solving && j < scene->ball_count; j++) {
+            const Ball *other = &scene->balls[j];
+            const double reach = ball->radius + other->radius + widest_gap(scene, ball, other);
+            for (Images image = images_near(scene->box, other->centre, ball->centre, reach);
+                 images_next(&image);) {
+                Focus face[3];
+                if ((j == i && images_side(&image) == 0) ||
+                    distance(image.position, ball->centre) > reach ||
+                    !face_focus(ball, other, image.position, scene->decay_length, face))
+                    continue;
+                for (int k = 0; foci && k < 3; k++)
+                    foci[k][count] = face[k];
+                count++;
+            }
         }
     }
     return count;
 }
 
-PetscErrorCode layout_create(const Ball *balls, int ball_count, double decay_length,
-                             LayoutPurpose purpose, Layout *layout) {
-    PetscFunctionBeginUser;
-    *layout = (Layout){.purpose = purpose, .ball_count = ball_count, .decay_length = decay_length};
-    PetscCall(PetscMalloc1(ball_count, &layout->balls));
-    PetscCall(PetscArraycpy(layout->balls, balls, ball_count));
-    for (int i = 0; i < ball_count; i++) {
-        layout->largest_radius = fmax(layout->largest_radius, balls[i].radius);
+static Demand demand_on(const Layout *layout, int axis, const Focus *foci, int count) {
+    const double period = layout->scene.box[axis];
+    return (Demand){foci, count, period,
+                    period > 0 ? longest_in_box * layout->largest_radius : INFINITY};
+}
+
+static double total_span(const Layout *layout, Focus *foci[3], int count) {
+    double span = 0;
+    for (int k = 0; k < 3; k++) {
+        const Demand demand = demand_on(layout, k, foci[k], count);
+        span += demand_span(&demand, layout->low[k], layout->high[k]);
+    }
+    return span;
+}
+
+/* Each cap refines three slabs right across the grid, so many would refine it everywhere, and even
+ * the coarsest grids would be large. They are blunted until they cost what a few sharp ones do. */
+static void blunt_caps(const Layout *layout, Focus *foci[3], int count) {
+    const int balls = layout->scene.ball_count;
+    double finest = layout->largest_radius;
+    for (int k = 0; k < 3; k++)
+        for (int f = balls; f < count; f++)
+            finest = fmin(finest, foci[k][f].scale);
+    const double budget =
+        total_span(layout, foci, balls) + 3 * 3 * log(layout->largest_radius / finest);
+    for (int round = 0; round < 100 && total_span(layout, foci, count) > budget; round++)
+        for (int k = 0; k < 3; k++)
+            for (int f = balls; f < count; f++)
+                foci[k][f].scale *= 1.15;
+}
+
+static void find_bounds(Layout *layout) {
+    const Scene *scene = &layout->scene;
+    for (const Ball *ball = scene->balls; ball < scene->balls + scene->ball_count; ball++) {
+        layout->largest_radius = fmax(layout->largest_radius, ball->radius);
         for (int k = 0; k < 3; k++) {
-            const double extent = balls[i].radius + balls[i].range;
-            layout->low[k] = fmin(layout->low[k], balls[i].centre[k] - extent);
-            layout->high[k] = fmax(layout->high[k], balls[i].centre[k] + extent);
+            const double extent = ball->radius + ball->range, half = scene->box[k] / 2;
+            layout->low[k] = half > 0 ? -half : fmin(layout->low[k], ball->centre[k] - extent);
+            layout->high[k] = half > 0 ? half : fmax(layout->high[k], ball->centre[k] + extent);
         }
     }
-    Focus *foci = NULL;
-    PetscCall(PetscMalloc1(list_foci(layout, 0, NULL), &foci));
-    const double reach = longest_reach * decay_length;
-    for (int k = 0; k < 3; k++)
-        PetscCall(grading_create(foci, list_foci(layout, k, foci), layout->low[k] - reach,
-                                 layout->high[k] + reach, &layout->gradings[k]));
-    PetscCall(PetscFree(foci));
+}
+
+PetscErrorCode layout_create(const Scene *scene, Layout *layout) {
+    PetscFunctionBeginUser;
+    *layout = (Layout){.scene = *scene};
+    PetscCall(PetscMalloc1(scene->ball_count, &layout->scene.balls));
+    PetscCall(PetscArraycpy(layout->scene.balls, scene->balls, scene->ball_count));
+    find_bounds(layout);
+
+    const int count = list_foci(scene, NULL);
+    Focus *foci[3];
+    PetscCall(PetscMalloc3(count, &foci[0], count, &foci[1], count, &foci[2]));
+    list_foci(scene, foci);
+    if (count - scene->ball_count > FEW_CAPS)
+        blunt_caps(layout, foci, count);
+    /* At the coarsest resolution a period must still give each rank a stencil's reach of nodes.
+     * Room for three keeps the grids the same on up to that many along an axis. */
+    const int ranks = PetscMax(PetscMax(scene->ranks[0], scene->ranks[1]), scene->ranks[2]);
+    const double least_span = STENCIL_REACH * PetscMax(ranks, 3) / (double)COARSEST_RESOLUTION;
+    const double reach = longest_reach * scene->decay_length;
+    for (int k = 0; k < 3; k++) {
+        const Demand demand = demand_on(layout, k, foci[k], count);
+        PetscCall(demand.period > 0
+                      ? grading_create_periodic(&demand, least_span, &layout->gradings[k])
+                      : grading_create(&demand, layout->low[k] - reach, layout->high[k] + reach,
+                                       &layout->gradings[k]));
+    }
+    PetscCall(PetscFree3(foci[0], foci[1], foci[2]));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -82,7 +148,7 @@ PetscErrorCode layout_destroy(Layout *layout) {
     PetscFunctionBeginUser;
     for (int k = 0; k < 3; k++)
         PetscCall(grading_destroy(&layout->gradings[k]));
-    PetscCall(PetscFree(layout->balls));
+    PetscCall(PetscFree(layout->scene.balls));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -95,21 +161,30 @@ double layout_reach(double resolution) {
 static int side_nodes(const Layout *layout, int axis, double resolution, double bound,
                       double reach) {
     const Grading *grading = &layout->gradings[axis];
-    const double edge = bound + copysign(reach * layout->decay_length, bound);
+    const double edge = bound + copysign(reach * layout->scene.decay_length, bound);
     return PetscMax(grading_nodes_to(grading, resolution, edge),
                     grading_nodes_to(grading, resolution, bound) +
-                        (layout->purpose == LAYOUT_FOR_SOLVING ? WINDOW : 1));
+                        (layout->scene.purpose == LAYOUT_FOR_SOLVING ? WINDOW : 1));
 }
 
-PetscErrorCode layout_axes(const Layout *layout, const int ranks[3], double resolution,
-                           double reach, unsigned mirrors, Axis axes[3]) {
+PetscErrorCode layout_axes(const Layout *layout, double resolution, double reach, unsigned mirrors,
+                           Axis axes[3]) {
     PetscFunctionBeginUser;
     for (int k = 0; k < 3; k++) {
-        const int fewest = STENCIL_REACH * ranks[k];
+        const Grading *grading = &layout->gradings[k];
+        const int fewest = STENCIL_REACH * PetscMax(layout->scene.ranks[k], 2);
+        const bool mirrored = mirrors >> k & 1;
+        if (grading->period > 0) {
+            const double span = grading_span(grading);
+            const int half = (int)ceil(fmax(resolution * span, fewest) / 2 - 1e-6);
+            PetscCall(axis_create(grading, 2 * half / span, half, half, mirrored && half >= fewest,
+                                  &axes[k]));
+            continue;
+        }
         const int below = side_nodes(layout, k, resolution, layout->low[k], reach);
         const int above = side_nodes(layout, k, resolution, layout->high[k], reach);
-        PetscCall(axis_create(&layout->gradings[k], resolution, PetscMax(below, fewest),
-                              PetscMax(above, fewest), mirrors >> k & 1, &axes[k]));
+        PetscCall(axis_create(grading, resolution, PetscMax(below, fewest), PetscMax(above, fewest),
+                              mirrored, &axes[k]));
     }
     PetscFunctionReturn(PETSC_SUCCESS);
 }

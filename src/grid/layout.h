@@ -7,6 +7,11 @@
 
 #include "grid/axis.h"
 #include "grid/team.h"
+#include "model/box.h"
+
+enum {
+    COARSEST_RESOLUTION = 2
+};
 
 /* A sphere as the grid sees it. Lengths are in nm. */
 typedef struct {
@@ -20,25 +25,31 @@ typedef enum {
     LAYOUT_FOR_VIEWING /* the scale is the radius all over a sphere, and grows faster outside */
 } LayoutPurpose;
 
+/* What a layout is for. In open space the origin must lie within the bounds of the balls. */
 typedef struct {
     LayoutPurpose purpose;
     int ball_count;
     Ball *balls;
     double decay_length;
+    double box[3];
+    int ranks[3]; /* that share each axis */
+} Scene;
+
+typedef struct {
+    Scene scene; /* with balls of its own */
     double largest_radius;
-    double low[3], high[3]; /* bounds of the balls with their ranges */
+    double low[3], high[3]; /* bounds of the balls with their ranges, or of the box */
     Grading gradings[3];
 } Layout;
 
-/* The origin must lie within the bounds of the balls. */
-PetscErrorCode layout_create(const Ball *balls, int ball_count, double decay_length,
-                             LayoutPurpose purpose, Layout *layout);
+PetscErrorCode layout_create(const Scene *scene, Layout *layout);
 PetscErrorCode layout_destroy(Layout *layout);
 
 /* The decay lengths from the balls to the edge of a solver's grid. It grows with the resolution,
  * so that the error of cutting off space falls faster than the grid's. */
 double layout_reach(double resolution);
 
-/* Bit k of `mirrors` folds axis k. An axis too short to share among its ranks is extended. */
-PetscErrorCode layout_axes(const Layout *layout, const int ranks[3], double resolution,
-                           double reach, unsigned mirrors, Axis axes[3]);
+/* Bit k of `mirrors` folds axis k, unless that leaves a periodic one too short. An open axis too
+ * short to share among its ranks is extended. A box ignores the reach. */
+PetscErrorCode layout_axes(const Layout *layout, double resolution, double reach, unsigned mirrors,
+                           Axis axes[3]);

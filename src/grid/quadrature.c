@@ -11,7 +11,7 @@ static const double shell_spacings = 3.5, most_shell_spacings = 4.2;
 typedef struct {
     const Quadrature *quadrature;
     const Ball *ball;
-    const Ball **neighbours; /* whose shells may meet this one's */
+    Ball *neighbours; /* the balls and images whose shells may meet this one's */
     int neighbour_count;
     PointVisitor *visit;
     void *context;
@@ -67,13 +67,35 @@ static void share_nodes(const Quadrature *quadrature, const Ball *ball, bool ins
             }
 }
 
+static Ball ball_at(const Ball *ball, const double centre[3]) {
+    Ball moved = *ball;
+    memcpy(moved.centre, centre, sizeof moved.centre);
+    return moved;
+}
+
+/* The images of a ball whose shells come near a block, or its ghosts. */
+static Images images_at_block(const Quadrature *quadrature, const Ball *ball, const Block *block) {
+    double low[3], high[3];
+    for (int k = 0; k < 3; k++) {
+        const double *nodes = quadrature->axes[k].nodes + block->start[k];
+        low[k] = nodes[-STENCIL_REACH];
+        high[k] = nodes[block->count[k] + STENCIL_REACH - 1];
+    }
+    return images_within(quadrature->layout->scene.box, ball->centre, low, high,
+                         ball->radius + thickest_shell(quadrature));
+}
+
 void quadrature_node_weights(const Quadrature *quadrature, const Block *block, double *weights) {
-    const Layout *layout = quadrature->layout;
+    const Scene *scene = &quadrature->layout->scene;
     for (size_t n = 0; n < block_size(block); n++)
         weights[n] = 1;
     for (int inside = 0; inside < 2; inside++)
-        for (int b = 0; b < layout->ball_count; b++)
-            share_nodes(quadrature, &layout->balls[b], inside, block, weights);
+        for (int b = 0; b < scene->ball_count; b++)
+            for (Images image = images_at_block(quadrature, &scene->balls[b], block);
+                 images_next(&image);) {
+                const Ball ball = ball_at(&scene->balls[b], image.position);
+                share_nodes(quadrature, &ball, inside, block, weights);
+            }
     const Axis *axes = quadrature->axes;
     for (int k = block->start[2]; k < block->start[2] + block->count[2]; k++)
         for (int j = block->start[1]; j < block->start[1] + block->count[1]; j++)
@@ -100,8 +122,8 @@ static double territory_end(const Star *star, const double ray[3]) {
     double end = star->ball->radius + thickest_shell(star->quadrature);
     for (int n = 0; n < star->neighbour_count; n++) {
         double offset[3];
-        add_scaled(star->neighbours[n]->centre, -1, star->ball->centre, offset);
-        const double larger = star->neighbours[n]->radius - star->ball->radius;
+        add_scaled(star->neighbours[n].centre, -1, star->ball->centre, offset);
+        const double larger = star->neighbours[n].radius - star->ball->radius;
         const double facing = 2 * (larger + dot(ray, offset));
         if (facing > 0)
             end = fmin(end, (dot(offset, offset) - larger * larger) / facing);
@@ -136,7 +158,7 @@ static void visit_outer_shell(const Star *star, const double ray[3], double soli
         const double thickness = thickness_at(star->quadrature, x);
         double share = ramp(height / thickness);
         for (int n = 0; n < star->neighbour_count; n++) {
-            const Ball *other = star->neighbours[n];
+            const Ball *other = &star->neighbours[n];
             share *= ramp((distance(x, other->centre) - other->radius) / thickness);
         }
         if (share < 1)
@@ -166,37 +188,47 @@ static void visit_ray(const double ray[3], double solid_angle, void *context) {
     visit_outer_shell(context, ray, solid_angle);
 }
 
-PetscErrorCode quadrature_visit_points(const Quadrature *quadrature, const double low[3],
-                                       const double high[3], PointVisitor *visit, void *context) {
-    PetscFunctionBeginUser;
-    const Layout *layout = quadrature->layout;
-    const double thickness = thickest_shell(quadrature);
-    Star star = {.quadrature = quadrature, .visit = visit, .context = context};
-    PetscCall(PetscMalloc1(layout->ball_count, &star.neighbours));
-    for (int b = 0; b < layout->ball_count; b++) {
-        const Ball *ball = star.ball = &layout->balls[b];
-        bool in_box = true;
-        for (int k = 0; k < 3; k++)
-            in_box = in_box && ball->centre[k] + ball->radius + thickness >= low[k] &&
-                     ball->centre[k] - ball->radius - thickness <= high[k];
-        if (!in_box)
-            continue;
-        star.neighbour_count = 0;
-        for (const Ball *other = layout->balls; other < layout->balls + layout->ball_count; other++)
-            if (other != ball && distance(ball->centre, other->centre) <
-                                     ball->radius + other->radius + 2 * thickness)
-                star.neighbours[star.neighbour_count++] = other;
-        rays_visit(ball, quadrature->axes, quadrature->resolution, visit_ray, &star);
+/* Returns their number, and stores them if given room. */
+static int list_neighbours(const Quadrature *quadrature, const Ball *ball, Ball *neighbours) {
+    const Scene *scene = &quadrature->layout->scene;
+    int count = 0;
+    for (const Ball *other = scene->balls; other < scene->balls + scene->ball_count; other++) {
+        const double reach = ball->radius + other->radius + 2 * thickest_shell(quadrature);
+        for (Images image = images_near(scene->box, other->centre, ball->centre, reach);
+             images_next(&image);) {
+            if ((other == ball && images_side(&image) == 0) ||
+                distance(ball->centre, image.position) >= reach)
+                continue;
+            if (neighbours)
+                neighbours[count] = ball_at(other, image.position);
+            count++;
+        }
     }
-    PetscCall(PetscFree(star.neighbours));
+    return count;
+}
+
+PetscErrorCode quadrature_visit_points(const Quadrature *quadrature, const Block *block,
+                                       PointVisitor *visit, void *context) {
+    PetscFunctionBeginUser;
+    const Scene *scene = &quadrature->layout->scene;
+    for (const Ball *ball = scene->balls; ball < scene->balls + scene->ball_count; ball++) {
+        Images image = images_at_block(quadrature, ball, block);
+        if (!images_next(&image))
+            continue;
+        Star star = {.quadrature = quadrature, .ball = ball, .visit = visit, .context = context};
+        PetscCall(PetscMalloc1(list_neighbours(quadrature, ball, NULL), &star.neighbours));
+        star.neighbour_count = list_neighbours(quadrature, ball, star.neighbours);
+        rays_visit(ball, quadrature->axes, quadrature->resolution, visit_ray, &star);
+        PetscCall(PetscFree(star.neighbours));
+    }
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 double quadrature_estimate_points(const Quadrature *quadrature) {
     const double points_per_ray = 13 + 2 * log(quadrature->resolution);
     double rays = 0;
-    for (int b = 0; b < quadrature->layout->ball_count; b++)
-        rays += rays_visit(&quadrature->layout->balls[b], quadrature->axes, quadrature->resolution,
-                           NULL, NULL);
+    for (int b = 0; b < quadrature->layout->scene.ball_count; b++)
+        rays += rays_visit(&quadrature->layout->scene.balls[b], quadrature->axes,
+                           quadrature->resolution, NULL, NULL);
     return rays * points_per_ray;
 }

@@ -17,9 +17,9 @@ void quadrature_node_weights(const Quadrature *quadrature, const Block *block, d
 
 typedef void PointVisitor(const double position[3], double weight, void *context);
 
-/* Visits every Gauss point on the kept side of the mirrors. It may skip those outside the box
- * from `low` to `high`. */
-PetscErrorCode quadrature_visit_points(const Quadrature *quadrature, const double low[3],
-                                       const double high[3], PointVisitor *visit, void *context);
+/* Visits every Gauss point on the kept side of the mirrors. It may skip those far from the block.
+ * A position is not wrapped into the box. */
+PetscErrorCode quadrature_visit_points(const Quadrature *quadrature, const Block *block,
+                                       PointVisitor *visit, void *context);
 /* About how many points there are, without making them. */
 double quadrature_estimate_points(const Quadrature *quadrature);

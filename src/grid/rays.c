@@ -102,7 +102,8 @@ static double visit_patch(const Sweep *sweep, const Patch *patch) {
 static bool octant_is_kept(const Sweep *sweep, const int signs[3]) {
     for (int k = 0; k < 3; k++)
         if (sweep->axes[k].mirrored &&
-            sweep->ball->centre[k] + signs[k] * sweep->ball->radius / 2 < 0)
+            wrap(sweep->ball->centre[k] + signs[k] * sweep->ball->radius / 2,
+                 sweep->axes[k].period) < 0)
             return false;
     return true;
 }

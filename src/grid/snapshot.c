@@ -31,9 +31,9 @@ PetscErrorCode snapshot_transfer(const Snapshot *snapshot, const Grid *grid, Vec
         PetscCall(PetscCalloc1((size_t)from->count * to->count, &matrices[k]));
         for (int row = 0; row < to->count; row++) {
             double weights[WINDOW];
-            const size_t first = axis_interpolate(from, to->nodes[row], weights);
+            const int first = axis_interpolate(from, to->nodes[row], weights);
             for (int i = 0; i < WINDOW; i++)
-                matrices[k][(first + i) * to->count + row] = weights[i];
+                matrices[k][(size_t)axis_unknown(from, first + i) * to->count + row] = weights[i];
         }
     }
     PetscCall(PetscMalloc1(team_work_size(grid->team, &snapshot->block, &grid->block), &work));
@@ -51,21 +51,24 @@ PetscErrorCode snapshot_transfer(const Snapshot *snapshot, const Grid *grid, Vec
 static double own_part(const Snapshot *snapshot, const double x[3]) {
     const int *count = snapshot->block.count;
     double weights[3][WINDOW];
-    int first[3], from[3], to[3];
+    int nodes[3][WINDOW], owned[3] = {0, 0, 0};
     for (int k = 0; k < 3; k++) {
-        first[k] =
-            axis_interpolate(&snapshot->axes[k], x[k], weights[k]) - snapshot->block.start[k];
-        from[k] = PetscMax(0, -first[k]);
-        to[k] = PetscMin(WINDOW, count[k] - first[k]);
+        const int first = axis_interpolate(&snapshot->axes[k], x[k], weights[k]);
+        for (int i = 0; i < WINDOW; i++) {
+            const int node = axis_unknown(&snapshot->axes[k], first + i) - snapshot->block.start[k];
+            nodes[k][owned[k]] = node;
+            weights[k][owned[k]] = weights[k][i];
+            owned[k] += node >= 0 && node < count[k];
+        }
     }
     double sum = 0;
-    for (int k = from[2]; k < to[2]; k++)
-        for (int j = from[1]; j < to[1]; j++) {
+    for (int k = 0; k < owned[2]; k++)
+        for (int j = 0; j < owned[1]; j++) {
             const double *row =
-                snapshot->values + ((size_t)(first[2] + k) * count[1] + first[1] + j) * count[0];
+                snapshot->values + ((size_t)nodes[2][k] * count[1] + nodes[1][j]) * count[0];
             double along = 0;
-            for (int i = from[0]; i < to[0]; i++)
-                along += weights[0][i] * row[first[0] + i];
+            for (int i = 0; i < owned[0]; i++)
+                along += weights[0][i] * row[nodes[0][i]];
             sum += weights[2][k] * weights[1][j] * along;
         }
     return sum;

@@ -28,14 +28,25 @@ static void operate(int operation, const double x[3], double image[3]) {
         image[k] = (operation >> k & 1 ? -1 : 1) * x[orders[operation >> 3][k]];
 }
 
+static bool coincide(const Cluster *cluster, const Sphere *sphere, const double image[3],
+                     const Sphere *other) {
+    double offset[3];
+    box_offset(cluster->box, image, other->centre, offset);
+    return spheres_alike(sphere, other) && norm(offset) <= coincidence * sphere->radius;
+}
+
 static bool find_images(const Cluster *cluster, int operation, int *images) {
+    double sides[3];
+    operate(operation, cluster->box, sides);
+    for (int k = 0; k < 3; k++)
+        if (fabs(sides[k]) != cluster->box[k])
+            return false;
     for (int i = 0; i < cluster->count; i++) {
         const Sphere *sphere = &cluster->spheres[i];
         double image[3];
         operate(operation, sphere->centre, image);
         int j = i;
-        while (!spheres_alike(sphere, &cluster->spheres[j]) ||
-               distance(image, cluster->spheres[j].centre) > coincidence * sphere->radius) {
+        while (!coincide(cluster, sphere, image, &cluster->spheres[j])) {
             j = (j + 1) % cluster->count;
             if (j == i)
                 return false;
@@ -52,6 +63,8 @@ static double adopt(const Configuration *configuration, const Frame *frame, Clus
     for (int i = 0; i < cluster->count; i++) {
         cluster->spheres[i] = configuration->spheres[i];
         frame_from_user(frame, configuration->spheres[i].centre, cluster->spheres[i].centre);
+        for (int k = 0; k < 3; k++)
+            cluster->spheres[i].centre[k] = wrap(cluster->spheres[i].centre[k], cluster->box[k]);
     }
     double score = 0;
     for (int p = 0; p < CUBE_OPERATIONS; p++) {
@@ -99,34 +112,53 @@ static void frame_along(const Configuration *configuration, int i, int j, Frame 
     cross(frame->axes[2], frame->axes[0], frame->axes[1]);
 }
 
+typedef struct {
+    Frame frame;
+    double score;
+} Choice;
+
+/* A later frame must win by more than rounding, or the choice would vary with the user's. */
+static void consider(const Configuration *configuration, const Frame *frame, Cluster *cluster,
+                     Choice *choice) {
+    const double score = adopt(configuration, frame, cluster);
+    if (score > choice->score + 1e-6)
+        *choice = (Choice){*frame, score};
+}
+
 Status cluster_create(const Configuration *configuration, bool turn, Cluster *cluster,
                       Error *error) {
     const int count = configuration->count;
     *cluster = (Cluster){.count = count,
+                         .free_volume = configuration_free_volume(configuration),
                          .spheres = calloc(count, sizeof(Sphere)),
                          .images = calloc((size_t)CUBE_OPERATIONS * count, sizeof(int))};
     if (!cluster->spheres || !cluster->images)
         return OUT_OF_MEMORY(error);
 
-    Frame user = {.axes = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-    for (int i = 0; i < count; i++)
-        add_scaled(user.origin, 1. / count, configuration->spheres[i].centre, user.origin);
+    memcpy(cluster->box, configuration->box, sizeof cluster->box);
 
-    /* A later frame must win by more than rounding, or the choice would vary with the user's. */
-    const double margin = 1e-6;
-    Frame best = user, trial = user;
-    double best_score = -INFINITY;
-    for (int j = 1; turn && j < count && j < FRAME_SPHERES; j++)
+    /* The origin is the mean of the centres, each taken at its image nearest to the first. */
+    Frame on_first = {.axes = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+    memcpy(on_first.origin, configuration->spheres[0].centre, sizeof on_first.origin);
+    Frame user = on_first;
+    for (int i = 0; i < count; i++) {
+        double offset[3];
+        box_offset(cluster->box, on_first.origin, configuration->spheres[i].centre, offset);
+        add_scaled(user.origin, 1. / count, offset, user.origin);
+    }
+
+    Choice choice = {.score = -INFINITY};
+    const bool periodic = box_is_periodic(cluster->box);
+    for (int j = 1; turn && !periodic && j < count && j < FRAME_SPHERES; j++)
         for (int i = 0; i < j; i++) {
+            Frame trial = user;
             frame_along(configuration, i, j, &trial);
-            const double score = adopt(configuration, &trial, cluster);
-            if (score > best_score + margin) {
-                best = trial;
-                best_score = score;
-            }
+            consider(configuration, &trial, cluster, &choice);
         }
-    if (adopt(configuration, &user, cluster) <= best_score + margin)
-        adopt(configuration, &best, cluster);
+    if (turn && periodic)
+        consider(configuration, &on_first, cluster, &choice);
+    consider(configuration, &user, cluster, &choice);
+    adopt(configuration, &choice.frame, cluster);
     return IONCLOUD_OK;
 }
 
@@ -152,6 +184,29 @@ unsigned cluster_mirrors(const Cluster *cluster, Subset subset) {
         if (cluster->symmetric[1 << k] && subset_image(cluster, 1 << k, subset) == subset)
             mirrors |= 1U << k;
     return mirrors;
+}
+
+void cluster_symmetrise(const Cluster *cluster, const double *vectors, int sphere, double mean[3],
+                        bool *free) {
+    double sum[3] = {0, 0, 0};
+    int symmetries = 0;
+    int character = 0; /* of the operations that keep the sphere, on vectors */
+    for (int p = 0; p < CUBE_OPERATIONS; p++) {
+        if (!cluster->symmetric[p])
+            continue;
+        const int image = cluster->images[p * cluster->count + sphere];
+        for (int k = 0; k < 3; k++) {
+            double turned[3];
+            operate(p, (const double[3]){k == 0, k == 1, k == 2}, turned);
+            sum[k] += dot(turned, vectors + 3 * image);
+            character += image == sphere ? (int)turned[k] : 0;
+        }
+        symmetries++;
+    }
+    *free = character > 0;
+    mean[0] = mean[1] = mean[2] = 0;
+    for (int k = 0; k < 3 && *free; k++)
+        add_scaled(mean, sum[k] / symmetries, cluster->frame.axes[k], mean);
 }
 
 Subset cluster_representative(const Cluster *cluster, Subset subset) {

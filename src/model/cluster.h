@@ -18,9 +18,11 @@ typedef struct {
 } Frame;
 
 typedef struct {
-    Frame frame; /* its origin is the mean of the centres */
+    Frame frame; /* in a box it keeps the user's axes */
+    double box[3];
+    double free_volume; /* of a box or a spherical cell */
     int count;
-    Sphere *spheres; /* in the frame */
+    Sphere *spheres; /* in the frame, and wrapped into the box around its origin */
     /* Operation p takes sphere i to images[p * count + i], if it is a symmetry. */
     bool symmetric[CUBE_OPERATIONS];
     int *images;
@@ -35,5 +37,10 @@ void frame_from_user(const Frame *frame, const double user[3], double local[3]);
 
 /* Bit k is set if reversing axis k leaves both the cluster and the subset as they are. */
 unsigned cluster_mirrors(const Cluster *cluster, Subset subset);
+/* Averages a vector on each sphere over the symmetries, which also completes an integral over the
+ * kept side of the mirrors. Vectors are along the frame's axes, and `mean` along the user's. It is
+ * exactly zero, and `free` false, on a sphere that symmetry leaves no direction. */
+void cluster_symmetrise(const Cluster *cluster, const double *vectors, int sphere, double mean[3],
+                        bool *free);
 /* The lowest of the subsets that the cluster's symmetries relate to this one. */
 Subset cluster_representative(const Cluster *cluster, Subset subset);

@@ -1,7 +1,8 @@
 /* Spheres in space, and subsets of them. */
 #pragma once
 
-#include <stdbool.h>
+#include "model/box.h"
+
 #include <stdint.h>
 
 typedef struct {
@@ -13,7 +14,9 @@ typedef struct {
 typedef struct {
     int count;
     Sphere *spheres;
-    double separation; /* nm between centres for a named shape, and otherwise NaN */
+    double box[3];
+    double separation;      /* nm between centres for a named shape, and otherwise NaN */
+    double volume_fraction; /* for a lattice or a spherical cell, and otherwise NaN */
 } Configuration;
 
 /* Bit i stands for sphere i. ALL_SPHERES is the whole of a configuration of any size. */
@@ -30,21 +33,16 @@ static inline int subset_size(Subset subset) {
 
 double sphere_volume(const Sphere *sphere);
 bool spheres_alike(const Sphere *a, const Sphere *b);
-/* The distance between the surfaces; negative if they overlap. */
-double spheres_gap(const Sphere *a, const Sphere *b);
 
-/* Finds two spheres that overlap by more than rounding, with first < second. */
-bool configuration_find_overlap(const Configuration *configuration, int *first, int *second);
+double configuration_charge(const Configuration *configuration);
+/* Of the box or the spherical cell, less the spheres'. */
+double configuration_free_volume(const Configuration *configuration);
 
-typedef enum {
-    SHAPE_SINGLE,
-    SHAPE_PAIR,
-    SHAPE_LINE,
-    SHAPE_TRIANGLE,
-    SHAPE_TETRAHEDRON
-} Shape;
+typedef struct {
+    int first, second; /* equal if a sphere meets its own image */
+    double depth;      /* nm */
+    bool across_face;
+} Overlap;
 
-int shape_sphere_count(Shape shape);
-/* Sets the centres, with sphere 0 at the origin. A pair or a line lies along the unit vector
- * `direction`; a triangle lies in the xy plane, and a tetrahedron stands on it. */
-void shape_place(Shape shape, double separation, const double direction[3], Sphere *spheres);
+/* Finds two spheres that overlap by more than rounding. */
+bool configuration_find_overlap(const Configuration *configuration, Overlap *overlap);

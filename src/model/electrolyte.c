@@ -3,8 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* exp(x) - 1 - x to full relative precision. Most of space has small x, where the series is also
- * the faster way. */
+/* Most of space has small x, where the series is the faster way as well as the more precise. */
 static inline double exp_remainder(double x) {
     if (fabs(x) > 0.25)
         return exp(x) - 1 - x;
@@ -15,12 +14,16 @@ static inline double exp_remainder(double x) {
     return x2 * (low + x4 * (middle + x4 * high));
 }
 
+double electrolyte_remainder(const Electrolyte *electrolyte, double x) {
+    return electrolyte->linearised ? x * x / 2 : exp_remainder(x);
+}
+
 IonResponse electrolyte_response(const Electrolyte *electrolyte, double phi) {
     IonResponse sum = {0};
     for (int s = 0; s < electrolyte->species_count; s++) {
         const double z = electrolyte->species[s].valence, n = electrolyte->species[s].density;
         const double x = -z * phi;
-        const double remainder = electrolyte->linearised ? x * x / 2 : exp_remainder(x);
+        const double remainder = electrolyte_remainder(electrolyte, x);
         const double excess = electrolyte->linearised ? x : x + remainder;
         sum.pressure += n * remainder;
         sum.charge += z * n * excess;
@@ -44,18 +47,41 @@ double electrolyte_density(const Electrolyte *electrolyte, int species, double p
     return ion->density * (electrolyte->linearised ? 1 + x : exp(x));
 }
 
-bool electrolyte_add(Electrolyte *electrolyte, int valence, double density) {
-    if (density == 0)
+bool electrolyte_add(Electrolyte *electrolyte, Species ions) {
+    if (ions.density == 0 && ions.number == 0)
         return true;
     int s = 0;
-    while (s < electrolyte->species_count && electrolyte->species[s].valence != valence)
+    while (s < electrolyte->species_count && electrolyte->species[s].valence != ions.valence)
         s++;
     if (s == MAX_SPECIES)
         return false;
     if (s == electrolyte->species_count)
-        electrolyte->species[electrolyte->species_count++] = (Species){valence, 0};
-    electrolyte->species[s].density += density;
+        electrolyte->species[electrolyte->species_count++] = (Species){.valence = ions.valence};
+    electrolyte->species[s].density += ions.density;
+    electrolyte->species[s].number += ions.number;
     return true;
+}
+
+Electrolyte electrolyte_spread(const Electrolyte *electrolyte, double free_volume) {
+    Electrolyte spread = *electrolyte;
+    for (Species *ions = spread.species; ions < spread.species + spread.species_count; ions++)
+        if (ions->number > 0)
+            *ions = (Species){ions->valence, ions->density + ions->number / free_volume, 0};
+    return spread;
+}
+
+/* The charge falls steadily with the potential, so this bisects. */
+double electrolyte_donnan_potential(const Electrolyte *electrolyte, double charge_density) {
+    double near = 0, far = -charge_density / electrolyte_response(electrolyte, 0).curvature;
+    while (fabs(electrolyte_response(electrolyte, far).charge) < fabs(charge_density))
+        far *= 2;
+    for (int step = 0; step < 200; step++) {
+        const double middle = (near + far) / 2;
+        *(fabs(electrolyte_response(electrolyte, middle).charge) < fabs(charge_density) ? &near
+                                                                                        : &far) =
+            middle;
+    }
+    return near;
 }
 
 double electrolyte_coupling(const Electrolyte *electrolyte) {

@@ -15,12 +15,14 @@ enum {
 
 typedef enum {
     ENSEMBLE_RESERVOIR,
-    ENSEMBLE_JELLIUM
+    ENSEMBLE_JELLIUM,
+    ENSEMBLE_CANONICAL
 } Ensemble;
 
 typedef struct {
     int valence;
-    double density; /* nm^-3, where the potential is zero */
+    double density; /* nm^-3, where the potential is zero; if canonical, the mean */
+    double number;  /* of further ions in a canonical box, whatever its volume */
 } Species;
 
 typedef struct {
@@ -37,13 +39,20 @@ typedef struct {
     double curvature; /* P'' */
 } IonResponse;
 
+/* exp(x) - 1 - x to full relative precision, or x^2 / 2 in the linearised theory. */
+double electrolyte_remainder(const Electrolyte *electrolyte, double x);
 IonResponse electrolyte_response(const Electrolyte *electrolyte, double phi);
 /* The charge density less its linear part, without the cancellation of taking that difference. */
 double electrolyte_nonlinear_charge(const Electrolyte *electrolyte, double phi);
 double electrolyte_density(const Electrolyte *electrolyte, int species, double phi);
 
 /* Adds ions, to the species of that valence if there is one. False if there is no room. */
-bool electrolyte_add(Electrolyte *electrolyte, int valence, double density);
+bool electrolyte_add(Electrolyte *electrolyte, Species ions);
+/* The electrolyte with any numbers of ions turned into densities. The functions on this page know
+ * only those. */
+Electrolyte electrolyte_spread(const Electrolyte *electrolyte, double free_volume);
+/* The uniform potential at which the ions have this charge density. */
+double electrolyte_donnan_potential(const Electrolyte *electrolyte, double charge_density);
 
 /* 4 pi lambda, which turns a charge density into minus the Laplacian of phi. */
 double electrolyte_coupling(const Electrolyte *electrolyte);

@@ -16,6 +16,20 @@ void job_destroy(Job *job) {
     free(job);
 }
 
+Electrolyte job_electrolyte(const Job *job, int point) {
+    return electrolyte_spread(&job->electrolyte, configuration_free_volume(&job->points[point]));
+}
+
+double job_kappa(const Job *job, int point) {
+    const Electrolyte electrolyte = job_electrolyte(job, point);
+    return electrolyte_kappa(&electrolyte);
+}
+
+double job_scan_value(const Job *job, int point) {
+    const Configuration *at = &job->points[point];
+    return isnan(at->separation) ? at->volume_fraction : at->separation;
+}
+
 void job_say(const Job *job, ioncloud_message_kind kind, const char *format, ...) {
     if (!job->listener)
         return;
@@ -27,6 +41,6 @@ void job_say(const Job *job, ioncloud_message_kind kind, const char *format, ...
     job->listener(kind, text.message, job->listener_context);
 }
 
-double accuracy_allowance(const Accuracy *accuracy, double size) {
-    return fmax(accuracy->tolerance * fabs(size), accuracy->floor);
+double accuracy_allowance(const Accuracy *accuracy, double size, double unit) {
+    return fmax(accuracy->tolerance * fabs(size), accuracy->floor * unit);
 }

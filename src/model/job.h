@@ -8,13 +8,22 @@
 enum {
     MAX_SPHERES = 10000,
     MAX_MANY_BODY_SPHERES = 12,
-    MAX_POINTS = 100000
+    MAX_POINTS = 100000,
+    MAX_POSITIONS = 10000000 /* points times spheres */
 };
 
 typedef enum {
     COMPUTE_MANY_BODY = 1,
-    COMPUTE_FIELDS = 2
+    COMPUTE_FIELDS = 2,
+    COMPUTE_FORCES = 4,
+    COMPUTE_PRESSURE = 8
 } Compute;
+
+typedef enum {
+    BOUNDARY_OPEN,
+    BOUNDARY_PERIODIC,
+    BOUNDARY_CELL /* the spherical Wigner-Seitz cell */
+} Boundary;
 
 typedef struct {
     double tolerance; /* relative */
@@ -33,6 +42,7 @@ struct ioncloud_job {
     char *path;
     char *input; /* the run file with its overrides, defaults and mesh written out */
     Electrolyte electrolyte;
+    Boundary boundary;
     int point_count;
     Configuration *points; /* all with the same spheres, in different places */
     unsigned compute;
@@ -46,8 +56,14 @@ struct ioncloud_job {
 typedef struct ioncloud_job Job;
 
 void job_destroy(Job *job);
+/* The ions at a point, as densities. */
+Electrolyte job_electrolyte(const Job *job, int point);
+double job_kappa(const Job *job, int point);
+/* The separation or the volume fraction, whichever the point has; or NaN. */
+double job_scan_value(const Job *job, int point);
 /* Tells the listener, if there is one. */
 void job_say(const Job *job, ioncloud_message_kind kind, const char *format, ...) PRINTF_LIKE(3);
 
-/* The largest error bar that a value of this size may have. */
-double accuracy_allowance(const Accuracy *accuracy, double size);
+/* The largest error bar that a value of this size may have. `unit` is what 1 kT of the floor
+ * comes to in the value's own unit. */
+double accuracy_allowance(const Accuracy *accuracy, double size, double unit);

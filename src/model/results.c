@@ -3,13 +3,58 @@
 #include <stdlib.h>
 
 const ScalarInfo scalar_info[SCALAR_COUNT] = {
-    [FREE_ENERGY] = {"free_energy", "kT", "of the spheres and their ions"},
-    [INTERACTION] = {"interaction", "kT", "the sum of all terms of two or more spheres"},
+    [FREE_ENERGY] = {"free_energy", "kT", "of the spheres and their ions", "kT"},
+    [INTERACTION] = {"interaction", "kT", "the sum of all terms of two or more spheres", "kT"},
+    [RELATIVE_ENERGY] = {"relative_energy", "kT",
+                         "the free energy less that at the scan's largest separation", "kT"},
+    [PRESSURE] = {"pressure", "kT/nm^3", "without the macroions' ideal term", "kT_per_nm3"},
+    [MEAN_POTENTIAL] = {"mean_potential", "kT/e", "over the free volume, against the reservoir",
+                        "kT_per_e"},
+    [RENORMALISED_CHARGE] = {"renormalised_charge", "e", "Alexander's, from the cell's edge", "e"},
+    [SCREENING_LENGTH] = {"screening_length", "nm", "of the ions at the cell's edge", "nm"},
 };
 
 bool job_reports(const Job *job, Scalar scalar) {
-    (void)job, (void)scalar;
-    return true;
+    switch (scalar) {
+    case INTERACTION:
+        return job->boundary == BOUNDARY_OPEN || (job->compute & COMPUTE_MANY_BODY);
+    case RELATIVE_ENERGY:
+        return job->boundary == BOUNDARY_PERIODIC && job->point_count > 1 &&
+               !isnan(job->points[0].separation);
+    case PRESSURE:
+        return job->compute & COMPUTE_PRESSURE;
+    case MEAN_POTENTIAL:
+        return job_reported_species(job) > 0;
+    case RENORMALISED_CHARGE:
+    case SCREENING_LENGTH:
+        return job->boundary == BOUNDARY_CELL;
+    default:
+        return true;
+    }
+}
+
+int job_reported_species(const Job *job) {
+    const bool donnan =
+        job->boundary != BOUNDARY_OPEN && job->electrolyte.ensemble == ENSEMBLE_RESERVOIR;
+    return donnan ? job->electrolyte.species_count : 0;
+}
+
+void point_result_blank(const Job *job, PointResult *result) {
+    const Quantity none = {NAN, NAN};
+    for (int s = 0; s < SCALAR_COUNT; s++)
+        result->scalars[s] = none;
+    for (int s = 0; s < MAX_SPECIES; s++)
+        result->ion_numbers[s] = none;
+    for (int t = 0; t < result->term_count; t++)
+        result->terms[t].energy = result->terms[t].relative = none;
+    for (int i = 0; result->forces && i < job->points[0].count; i++)
+        result->forces[i] = (Force){{NAN, NAN, NAN}, NAN};
+}
+
+void point_result_clear(PointResult *result) {
+    free(result->terms);
+    free(result->forces);
+    *result = (PointResult){.converged = false};
 }
 
 Results *results_create(const Job *job) {
@@ -27,7 +72,7 @@ void results_destroy(Results *results) {
     if (!results)
         return;
     for (int p = 0; p < results->job->point_count; p++)
-        free(results->points[p].terms);
+        point_result_clear(&results->points[p]);
     free(results->points);
     free(results);
 }

@@ -8,27 +8,43 @@ typedef ioncloud_quantity Quantity;
 typedef enum {
     FREE_ENERGY,
     INTERACTION,
+    RELATIVE_ENERGY,
+    PRESSURE,
+    MEAN_POTENTIAL,
+    RENORMALISED_CHARGE,
+    SCREENING_LENGTH,
     SCALAR_COUNT
 } Scalar;
 
 typedef struct {
     const char *name, *unit, *meaning;
+    const char *plain_unit; /* for the name of a column */
 } ScalarInfo;
 
 extern const ScalarInfo scalar_info[SCALAR_COUNT];
 
 bool job_reports(const Job *job, Scalar scalar);
+/* How many species have their number reported: all, in a box or cell against a reservoir. */
+int job_reported_species(const Job *job);
 
 typedef struct {
     Subset spheres;
     int congruent; /* the first term whose spheres form the same figure */
     Quantity energy;
+    Quantity relative; /* less that at the largest separation, with RELATIVE_ENERGY */
 } Term;
+
+typedef struct {
+    double value[3]; /* kT/nm */
+    double error;    /* of the vector as a whole */
+} Force;
 
 typedef struct {
     bool converged;
     char reason[256]; /* why not */
     Quantity scalars[SCALAR_COUNT];
+    Quantity ion_numbers[MAX_SPECIES];
+    Force *forces; /* by sphere, if asked for */
     int term_count;
     Term *terms; /* by size, then in dictionary order */
     bool has_fields;
@@ -49,6 +65,9 @@ typedef struct ioncloud_results Results;
 /* With room for all points, and none finished. NULL if memory runs out. */
 Results *results_create(const Job *job);
 void results_destroy(Results *results);
+/* Sets every number to NaN. */
+void point_result_blank(const Job *job, PointResult *result);
+void point_result_clear(PointResult *result);
 
 /* "v3(0,1,2)" if `separator` is a comma, and otherwise such as "v3_0_1_2". */
 void term_name(Subset spheres, char separator, char name[64]);

@@ -68,11 +68,12 @@ Status terms_create(const Configuration *configuration, int *count, Term **terms
     }
     for (Subset subset = 0; subset < subsets; subset++)
         if (subset_size(subset) >= 2)
-            list[(*count)++] = (Term){.spheres = subset, .energy = {NAN, NAN}};
+            list[(*count)++] = (Term){.spheres = subset};
     qsort(list, *count, sizeof *list, by_size_then_members);
     for (int t = 0; t < *count; t++) {
         figures[t] = figure_of(configuration, list[t].spheres);
-        int first = 0;
+        /* In a box a term also depends on how the figure is turned. */
+        int first = box_is_periodic(configuration->box) ? t : 0;
         while (first < t &&
                !(list[first].congruent == first && congruent(&figures[first], &figures[t])))
             first++;

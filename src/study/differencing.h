@@ -3,7 +3,7 @@
 
 #include "model/results.h"
 
-/* Lists every subset of two or more spheres, with NaN for its energy. The caller frees them. */
+/* Lists every subset of two or more spheres. The caller frees them. */
 Status terms_create(const Configuration *configuration, int *count, Term **terms, Error *error);
 
 /* Turns the energies of all 2^spheres subsets into their terms, in place. Errors add. */

@@ -4,15 +4,15 @@
  * grids agree by chance too often for that; four do not. */
 #include "study/ladder.h"
 
-#include <math.h>
+#include "grid/layout.h"
 
-static const double coarsest = 2, step = M_SQRT2;
+static const double step = M_SQRT2;
 static const double slowest_order = 2, typical_order = 2.6, fastest_order = 3;
 static const double safety = 1.25;
 
 double ladder_resolution(const Mesh *mesh, int rung) {
     return mesh->resolution > 0 ? mesh->resolution * pow(step, rung + 1 - LADDER_RUNGS)
-                                : coarsest * pow(step, rung);
+                                : COARSEST_RESOLUTION * pow(step, rung);
 }
 
 Quantity ladder_estimate(const Quantity values[LADDER_RUNGS]) {

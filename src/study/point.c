@@ -2,40 +2,28 @@
 
 #include "study/differencing.h"
 
-int point_number_count(const Point *point) {
-    return SCALAR_COUNT + point->result->term_count;
+/* With many_body, the whole cluster as a set of bits. Otherwise 0. */
+static Subset whole_of(const Point *point) {
+    return point->job->compute & COMPUTE_MANY_BODY ? ((Subset)1 << point->cluster->count) - 1 : 0;
 }
 
-Quantity *point_number(const Point *point, int index) {
-    return index < SCALAR_COUNT ? &point->result->scalars[index]
-                                : &point->result->terms[index - SCALAR_COUNT].energy;
-}
-
-bool point_reports(const Point *point, int index) {
-    return index >= SCALAR_COUNT || job_reports(point->job, index);
-}
-
-void point_number_name(const Point *point, int index, char name[64]) {
-    if (index < SCALAR_COUNT)
-        snprintf(name, 64, "%s", scalar_info[index].name);
-    else
-        term_name(point->result->terms[index - SCALAR_COUNT].spheres, ',', name);
+/* A sphere alone in open space has nothing but its own energy. */
+static bool needs_solving(const Point *point, int spheres) {
+    return spheres > (point->job->boundary == BOUNDARY_OPEN);
 }
 
 /* The solves of a point, with those that share a grid next to each other and the whole last. */
 static PetscErrorCode list_solves(const Point *point, int *count, Subset **subsets) {
     PetscFunctionBeginUser;
-    const PointResult *result = point->result;
-    PetscCall(PetscMalloc1(result->term_count + 1, subsets));
+    PetscCall(PetscMalloc1(whole_of(point) + 1, subsets));
     *count = 0;
     for (unsigned mirrors = 0; mirrors < 8; mirrors++)
-        for (int t = 0; t < result->term_count - 1; t++) {
-            const Subset subset = result->terms[t].spheres;
-            if (cluster_mirrors(point->cluster, subset) == mirrors &&
+        for (Subset subset = 1; subset < whole_of(point); subset++)
+            if (needs_solving(point, subset_size(subset)) &&
+                cluster_mirrors(point->cluster, subset) == mirrors &&
                 cluster_representative(point->cluster, subset) == subset)
                 (*subsets)[(*count)++] = subset;
-        }
-    if (point->cluster->count > 1)
+    if (needs_solving(point, point->cluster->count))
         (*subsets)[(*count)++] = ALL_SPHERES;
     PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -61,42 +49,69 @@ PetscErrorCode point_cost(const Point *point, double resolution, Cost *cost, int
 }
 
 /* `energies` has the solved subsets. */
-static void difference(const Point *point, Quantity *energies, Quantity *terms) {
+static void difference(const Point *point, Quantity *energies, Quantity *numbers) {
     const PointResult *result = point->result;
-    for (int t = 0; t < result->term_count; t++) {
-        const Subset subset = result->terms[t].spheres;
+    for (Subset subset = 1; subset <= whole_of(point); subset++) {
         energies[subset] = energies[cluster_representative(point->cluster, subset)];
+        if (subset_size(subset) == 1) {
+            numbers[INTERACTION].value -= energies[subset].value;
+            numbers[INTERACTION].error += energies[subset].error;
+        }
+    }
+    if (result->term_count == 0) {
+        numbers[INTERACTION] = (Quantity){0, 0};
+        return;
     }
     terms_by_differencing(point->cluster->count, energies);
-    terms_average_congruent(result->term_count, result->terms, energies, terms);
+    terms_average_congruent(result->term_count, result->terms, energies,
+                            numbers + numbers_index(point->job, result).terms);
 }
 
-PetscErrorCode point_measure(const Point *point, double resolution, double target,
+/* From the whole cluster's solution, whose forces are in the result for now. */
+static void take_whole(const Point *point, const Solution *whole, Quantity *numbers) {
+    const NumberIndex index = numbers_index(point->job, point->result);
+    const Quantity own = point->functional->own_energy(point->functional);
+    memcpy(numbers, whole->scalars, sizeof whole->scalars);
+    numbers[INTERACTION] = whole->energy;
+    numbers[FREE_ENERGY] =
+        (Quantity){own.value + whole->energy.value, own.error + whole->energy.error};
+    for (int n = index.ions; n < index.terms; n++)
+        numbers[n] = whole->ion_numbers[n - index.ions];
+    for (int n = 0; n < index.count - index.forces; n++) {
+        const Force *force = &point->result->forces[n / 3];
+        numbers[index.forces + n] = (Quantity){force->value[n % 3], force->error / sqrt(3)};
+    }
+}
+
+PetscErrorCode point_measure(const Point *point, double resolution, Targets targets,
                              const char *label, Quantity *numbers) {
     PetscFunctionBeginUser;
     PointResult *result = point->result;
-    const Subset last = result->term_count ? result->terms[result->term_count - 1].spheres : 0;
     Subset *subsets = NULL;
     Quantity *energies = NULL;
+    Solution solution = {.converged = true};
     PetscCall(list_solves(point, &result->solves, &subsets));
-    PetscCall(PetscCalloc1((size_t)last + 1, &energies));
+    PetscCall(PetscCalloc1((size_t)whole_of(point) + 1, &energies));
+    if (result->forces)
+        PetscCall(PetscArrayzero(result->forces, point->cluster->count));
     result->resolution = resolution;
     result->nodes = 0;
-    for (int s = 0; s < result->solves && !result->reason[0]; s++) {
+    for (int s = 0; s < result->solves && solution.converged; s++) {
         job_say(point->job, IONCLOUD_PROGRESS, "%s, solve %d of %d", label, s + 1, result->solves);
-        Solution solution;
-        PetscCall(
-            point->functional->solve(point->functional, subsets[s], resolution, target, &solution));
-        energies[subsets[s] == ALL_SPHERES ? last : subsets[s]] = solution.interaction;
+        const bool whole = subsets[s] == ALL_SPHERES;
+        const Request request = {.subset = subsets[s],
+                                 .resolution = resolution,
+                                 .target = whole ? targets.whole : targets.subset,
+                                 .pressure = whole && job_reports(point->job, PRESSURE),
+                                 .forces = whole ? result->forces : NULL};
+        PetscCall(point->functional->solve(point->functional, &request, &solution));
+        energies[whole ? whole_of(point) : subsets[s]] = solution.energy;
         result->nodes = fmax(result->nodes, solution.nodes);
-        if (!solution.converged)
-            snprintf(result->reason, sizeof result->reason, "%s", solution.failure);
     }
-    const Quantity own = point->functional->own_energy(point->functional), whole = energies[last];
-    numbers[INTERACTION] = whole;
-    numbers[FREE_ENERGY] = (Quantity){own.value + whole.value, own.error + whole.error};
-    if (result->term_count > 0)
-        difference(point, energies, numbers + SCALAR_COUNT);
+    append(result->reason, sizeof result->reason, "%s", solution.failure);
+    take_whole(point, &solution, numbers);
+    if (whole_of(point))
+        difference(point, energies, numbers);
     PetscCall(PetscFree(energies));
     PetscCall(PetscFree(subsets));
     PetscFunctionReturn(PETSC_SUCCESS);

@@ -2,25 +2,25 @@
 #pragma once
 
 #include "functional/functional.h"
-#include "model/results.h"
+#include "study/numbers.h"
 
 typedef struct {
     const Job *job;
+    const Configuration *configuration;
     Functional *functional;
     const Cluster *cluster;
-    PointResult *result; /* its terms are listed */
+    PointResult *result; /* its terms are listed, and its forces allocated */
 } Point;
 
-/* The numbers that a point reports are its scalars and then its terms. */
-int point_number_count(const Point *point);
-Quantity *point_number(const Point *point, int index);
-bool point_reports(const Point *point, int index);
-void point_number_name(const Point *point, int index, char name[64]);
+/* How close a solve must come to the grid's exact energy, in kT. */
+typedef struct {
+    double subset, whole;
+} Targets;
 
 /* The most costly solve at a resolution, and how many solves there are. */
 PetscErrorCode point_cost(const Point *point, double resolution, Cost *cost, int *solves);
 
 /* Gives every number at one resolution, with the errors that no grid removes. If a solve fails,
  * the result's reason says why. `label` starts each line of progress. */
-PetscErrorCode point_measure(const Point *point, double resolution, double target,
+PetscErrorCode point_measure(const Point *point, double resolution, Targets targets,
                              const char *label, Quantity *numbers);

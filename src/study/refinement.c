@@ -1,69 +1,100 @@
 #include "study/refinement.h"
 
+#include "model/vector.h"
 #include "study/ladder.h"
 #include "study/memory.h"
 
 /* The share of a number's allowed error that the solver's may take. */
 static const double solver_share = 0.01;
+/* Nothing gains from going further: rounding has taken over long before. */
+static const double finest_resolution = 300;
 
-/* The number that is furthest over its allowance, or nearest to it. */
 typedef struct {
-    int index;
-    double ratio;
-} Shortfall;
+    const Point *point;
+    const double *ceilings;
+    NumberIndex index;
+    Quantity *history; /* the numbers on the last rungs, coarsest first */
+    Quantity *latest, *estimates;
+    double *allowances, *energies;
+    /* The number that is furthest over its allowance, or nearest to it. */
+    int worst;
+    double worst_ratio;
+} Refinement;
 
-static double allowance(const Point *point, const Quantity *number) {
-    return accuracy_allowance(&point->job->accuracy, number->value);
+static void allow(Refinement *refinement, const Quantity *numbers) {
+    const Point *point = refinement->point;
+    numbers_allow(point->job, point->configuration, point->result, numbers, refinement->allowances,
+                  refinement->energies);
+    for (int n = 0; refinement->ceilings && n < refinement->index.count; n++)
+        if (refinement->ceilings[n] < refinement->allowances[n])
+            refinement->allowances[n] = refinement->energies[n] = refinement->ceilings[n];
 }
 
-/* A term of k spheres collects the errors of 2^k solves. */
-static double solver_target(const Point *point, const Quantity *numbers) {
-    double target = INFINITY;
-    for (int n = 0; n < point_number_count(point); n++) {
-        const int spheres =
-            n < SCALAR_COUNT ? 0 : subset_size(point->result->terms[n - SCALAR_COUNT].spheres);
-        if (point_reports(point, n))
-            target = fmin(target, ldexp(allowance(point, &numbers[n]), -spheres));
+/* A term of k spheres collects the errors of 2^k solves. A number that is no energy is off by the
+ * first power of the solution's error, where an energy is off by the second. */
+static Targets solver_targets(Refinement *refinement) {
+    const Point *point = refinement->point;
+    const NumberIndex *index = &refinement->index;
+    const double scale = fabs(point->functional->own_energy(point->functional).value) +
+                         fabs(refinement->latest[FREE_ENERGY].value);
+    Targets targets = {INFINITY, INFINITY};
+    allow(refinement, refinement->latest);
+    for (int n = 0; n < index->count; n++) {
+        const double share = solver_share * refinement->energies[n];
+        if (n >= index->terms && n < index->forces)
+            targets.subset =
+                fmin(targets.subset,
+                     ldexp(share, -subset_size(point->result->terms[n - index->terms].spheres)));
+        else if (n == FREE_ENERGY || n == INTERACTION)
+            targets.subset = fmin(targets.subset, share);
+        else
+            targets.whole = fmin(targets.whole, square(share) / scale);
     }
-    return solver_share * target;
+    targets.whole = fmin(targets.whole, targets.subset);
+    return targets;
 }
 
-/* `history` has the numbers of the last rungs, coarsest first. */
-static Shortfall estimate_numbers(const Point *point, const Quantity *history) {
-    const int count = point_number_count(point);
-    Shortfall worst = {0, 0};
+static void estimate_numbers(Refinement *refinement) {
+    const int count = refinement->index.count;
     for (int n = 0; n < count; n++) {
-        if (!point_reports(point, n))
-            continue;
-        Quantity values[LADDER_RUNGS], *number = point_number(point, n);
+        Quantity values[LADDER_RUNGS];
         for (int rung = 0; rung < LADDER_RUNGS; rung++)
-            values[rung] = history[rung * count + n];
-        *number = ladder_estimate(values);
-        const double ratio = number->error == 0 ? 0 : number->error / allowance(point, number);
-        if (!(ratio <= worst.ratio))
-            worst = (Shortfall){n, ratio};
+            values[rung] = refinement->history[rung * count + n];
+        refinement->estimates[n] = ladder_estimate(values);
     }
-    return worst;
+    numbers_store(refinement->point->job, refinement->estimates, refinement->point->result);
+    allow(refinement, refinement->estimates);
+    refinement->worst_ratio = 0;
+    for (int n = 0; n < count && !isnan(refinement->worst_ratio); n++) {
+        const double error = refinement->estimates[n].error, allowance = refinement->allowances[n];
+        const double ratio = error == 0 || isinf(allowance) ? 0 : error / allowance;
+        if (!(ratio <= refinement->worst_ratio)) {
+            refinement->worst = n;
+            refinement->worst_ratio = ratio;
+        }
+    }
 }
 
-/* Sets the result's reason if no finer grid can mend the shortfall. `settled` is that number on
- * the last grid, with the error that no grid removes. */
-static PetscErrorCode give_up_if_hopeless(const Point *point, int rung, Shortfall worst,
-                                          Quantity settled, double memory) {
+/* Sets the result's reason if no finer grid can bring the worst number within its allowance. */
+static PetscErrorCode give_up_if_hopeless(const Refinement *refinement, int rung, double memory) {
     PetscFunctionBeginUser;
+    const Point *point = refinement->point;
     const Mesh *mesh = &point->job->mesh;
-    const Quantity *number = point_number(point, worst.index);
+    const double error = refinement->estimates[refinement->worst].error;
+    const double allowance = refinement->allowances[refinement->worst];
+    const double settled = refinement->latest[refinement->worst].error;
+    double needed = ladder_resolution(mesh, rung + 1);
     char why[128] = "";
     if (mesh->resolution > 0)
         append(why, sizeof why, "Use a finer mesh, or leave the mesh to the program");
-    else if (settled.error > allowance(point, number) && settled.error > number->error / 4)
+    else if ((settled > allowance && settled > error / 4) || needed > finest_resolution ||
+             isnan(error))
         append(why, sizeof why, "Rounding allows no better: raise the tolerance or the floor");
     else {
         /* Early estimates are too rough to look further ahead than the next grid. */
-        double needed = ladder_resolution(mesh, rung + 1);
         if (rung > LADDER_RUNGS)
             needed = fmax(needed, ladder_resolution(mesh, rung - 1) *
-                                      fmin(ladder_refinement_for(worst.ratio), 30));
+                                      fmin(ladder_refinement_for(refinement->worst_ratio), 30));
         Cost cost;
         int solves = 0;
         PetscCall(point_cost(point, needed, &cost, &solves));
@@ -73,40 +104,51 @@ static PetscErrorCode give_up_if_hopeless(const Point *point, int rung, Shortfal
                    bytes_text(cost.bytes).text, bytes_text(memory).text);
     }
     char name[64];
-    point_number_name(point, worst.index, name);
+    numbers_name(point->job, point->result, refinement->worst, name);
     if (why[0])
         append(point->result->reason, sizeof point->result->reason,
-               "%s has an error bar of %.2g where the tolerance allows %.2g. %s", name,
-               number->error, allowance(point, number), why);
+               "%s has an error bar of %.2g where the tolerance allows %.2g. %s", name, error,
+               allowance, why);
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode refine_point(const Point *point, double memory, const char *label) {
+static PetscErrorCode climb(Refinement *refinement, int rung, double memory, const char *label) {
     PetscFunctionBeginUser;
+    const Point *point = refinement->point;
     PointResult *result = point->result;
-    const size_t count = point_number_count(point);
-    Quantity *history = NULL;
-    PetscCall(PetscCalloc1(LADDER_RUNGS * count, &history));
-    Quantity *latest = history + (LADDER_RUNGS - 1) * count;
-    Shortfall worst = {0, 0};
-    for (int rung = 0; !result->converged && !result->reason[0]; rung++) {
-        char progress[200] = "";
-        append(progress, sizeof progress, "%s: grid %d", label, rung + 1);
-        if (worst.ratio > 0)
-            append(progress, sizeof progress, " (error %.1f times the tolerance)", worst.ratio);
-        PetscCall(PetscArraymove(history, history + count, (LADDER_RUNGS - 1) * count));
-        PetscCall(point_measure(point, ladder_resolution(&point->job->mesh, rung),
-                                solver_target(point, latest), progress, latest));
-        if (result->reason[0]) {
-            for (size_t n = 0; n < count; n++)
-                *point_number(point, (int)n) = (Quantity){NAN, NAN};
-        } else if (rung >= LADDER_RUNGS - 1) {
-            worst = estimate_numbers(point, history);
-            result->converged = worst.ratio <= 1;
-            if (!result->converged)
-                PetscCall(give_up_if_hopeless(point, rung, worst, latest[worst.index], memory));
-        }
+    const size_t count = refinement->index.count;
+    char progress[200] = "";
+    append(progress, sizeof progress, "%s: grid %d", label, rung + 1);
+    if (refinement->worst_ratio > 0)
+        append(progress, sizeof progress, " (error %.1f times the tolerance)",
+               refinement->worst_ratio);
+    PetscCall(PetscArraymove(refinement->history, refinement->history + count,
+                             (LADDER_RUNGS - 1) * count));
+    PetscCall(point_measure(point, ladder_resolution(&point->job->mesh, rung),
+                            solver_targets(refinement), progress, refinement->latest));
+    if (result->reason[0])
+        point_result_blank(point->job, result);
+    else if (rung >= LADDER_RUNGS - 1) {
+        estimate_numbers(refinement);
+        result->converged = refinement->worst_ratio <= 1;
+        if (!result->converged)
+            PetscCall(give_up_if_hopeless(refinement, rung, memory));
     }
-    PetscCall(PetscFree(history));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode refine_point(const Point *point, double memory, const double *ceilings,
+                            const char *label) {
+    PetscFunctionBeginUser;
+    Refinement refinement = {
+        .point = point, .ceilings = ceilings, .index = numbers_index(point->job, point->result)};
+    const size_t count = refinement.index.count;
+    PetscCall(PetscCalloc4(LADDER_RUNGS * count, &refinement.history, count, &refinement.estimates,
+                           count, &refinement.allowances, count, &refinement.energies));
+    refinement.latest = refinement.history + (LADDER_RUNGS - 1) * count;
+    for (int rung = 0; !point->result->converged && !point->result->reason[0]; rung++)
+        PetscCall(climb(&refinement, rung, memory, label));
+    PetscCall(PetscFree4(refinement.history, refinement.estimates, refinement.allowances,
+                         refinement.energies));
     PetscFunctionReturn(PETSC_SUCCESS);
 }

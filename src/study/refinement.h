@@ -3,5 +3,7 @@
 
 #include "study/point.h"
 
-/* Fills the point's result. No grid is tried that needs more than `memory` bytes. */
-PetscErrorCode refine_point(const Point *point, double memory, const char *label);
+/* Fills the point's result. No grid is tried that needs more than `memory` bytes. `ceilings` is
+ * NULL, or has for each number a further limit on its error. */
+PetscErrorCode refine_point(const Point *point, double memory, const double *ceilings,
+                            const char *label);

@@ -1,5 +1,6 @@
 #include "study/study.h"
 
+#include "functional/ionic/cell.h"
 #include "functional/ionic/ionic.h"
 #include "study/differencing.h"
 #include "study/ladder.h"
@@ -13,7 +14,9 @@ PetscErrorCode study_create(MPI_Comm comm, const Job *job, Study *study) {
     PetscCall(memory_available(comm, &study->memory));
     if (job->memory_limit > 0)
         study->memory = fmin(study->memory, job->memory_limit);
-    PetscCall(ionic_create(&study->team, &job->electrolyte, &study->functional));
+    PetscCall(job->boundary == BOUNDARY_CELL
+                  ? cell_create(&job->electrolyte, &study->functional)
+                  : ionic_create(&study->team, &job->electrolyte, &study->functional));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -30,13 +33,16 @@ static PetscErrorCode turn_to(Study *study, int index, PointResult *result, Poin
     PetscFunctionBeginUser;
     const Configuration *configuration = &study->job->points[index];
     Error error;
-    *point = (Point){study->job, study->functional, &study->cluster, result};
+    *point = (Point){study->job, configuration, study->functional, &study->cluster, result};
     *result = (PointResult){.converged = false};
-    for (int s = 0; s < SCALAR_COUNT; s++)
-        result->scalars[s] = (Quantity){NAN, NAN};
+    if (study->job->compute & COMPUTE_FORCES) {
+        result->forces = calloc(configuration->count, sizeof(Force));
+        PetscCheck(result->forces, PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory");
+    }
     if (study->job->compute & COMPUTE_MANY_BODY)
         CALL_STATUS(terms_create(configuration, &result->term_count, &result->terms, &error),
                     error);
+    point_result_blank(study->job, result);
     cluster_destroy(&study->cluster);
     CALL_STATUS(cluster_create(configuration, true, &study->cluster, &error), error);
     PetscCall(study->functional->place(study->functional, &study->cluster, &error));
@@ -55,14 +61,14 @@ PetscErrorCode study_plan(Study *study, Plan *plan) {
         PetscCall(turn_to(study, index, &result, &point));
         if (!result.reason[0])
             PetscCall(point_cost(&point, one.resolution, &one.cost, &one.solves));
-        free(result.terms);
+        point_result_clear(&result);
         if (one.cost.bytes > plan->cost.bytes)
             *plan = one;
     }
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode study_solve(Study *study, int index, PointResult *result) {
+PetscErrorCode study_solve(Study *study, int index, const double *ceilings, PointResult *result) {
     PetscFunctionBeginUser;
     const double start = MPI_Wtime();
     char label[64];
@@ -70,7 +76,7 @@ PetscErrorCode study_solve(Study *study, int index, PointResult *result) {
     Point point;
     PetscCall(turn_to(study, index, result, &point));
     if (!result->reason[0])
-        PetscCall(refine_point(&point, study->memory, label));
+        PetscCall(refine_point(&point, study->memory, ceilings, label));
     result->seconds = MPI_Wtime() - start;
     PetscCallMPI(MPI_Bcast(&result->seconds, 1, MPI_DOUBLE, 0, study->team.comm));
     PetscFunctionReturn(PETSC_SUCCESS);

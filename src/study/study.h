@@ -23,5 +23,6 @@ PetscErrorCode study_create(MPI_Comm comm, const Job *job, Study *study);
 PetscErrorCode study_destroy(Study *study);
 
 PetscErrorCode study_plan(Study *study, Plan *plan);
-/* Afterward the functional holds the point's solution, unless the result's numbers are NaN. */
-PetscErrorCode study_solve(Study *study, int index, PointResult *result);
+/* Afterward the functional holds the point's solution, unless the result's numbers are NaN.
+ * `ceilings` is as for refine_point. */
+PetscErrorCode study_solve(Study *study, int index, const double *ceilings, PointResult *result);

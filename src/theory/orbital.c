@@ -104,24 +104,96 @@ static int interval_of(const Orbital *orbital, double r) {
     return k < orbital->intervals ? (int)k : orbital->intervals;
 }
 
-/* r w in interval k. The last knot's polynomial is the constant far value. */
-static double times_r(const Orbital *orbital, int k, double r) {
+/* The taper and its first three derivatives: a polynomial with four that vanish at both ends. */
+static void taper_at(const Orbital *orbital, double r, double taper[4]) {
+    const double rate = 1 / (orbital->cutoff - orbital->radius);
+    const double t = fmin((r - orbital->radius) * rate, 1), q = t * (1 - t), tilt = 1 - 2 * t;
+    const double s = 1 - t, s2 = s * s;
+    taper[0] = s * s2 * s2 * (1 + t * (5 + t * (15 + t * (35 + t * 70))));
+    taper[1] = -630 * rate * q * q * q * q;
+    taper[2] = -2520 * rate * rate * q * q * q * tilt;
+    taper[3] = -2520 * rate * rate * rate * q * q * (3 * tilt * tilt - 2 * q);
+}
+
+/* y in interval k. The last knot's polynomial is the constant far value. */
+static double table_value(const Orbital *orbital, int k, double r) {
     const double *y = orbital->knots[k].y, x = r - orbital->knots[k].r;
-    return (y[0] + x * (y[1] + x * (y[2] + x * (y[3] + x * (y[4] + x * y[5]))))) *
-           decay(orbital, r);
+    return y[0] + x * (y[1] + x * (y[2] + x * (y[3] + x * (y[4] + x * y[5]))));
+}
+
+static double table_slope(const Orbital *orbital, int k, double r) {
+    const double *y = orbital->knots[k].y, x = r - orbital->knots[k].r;
+    return y[1] + x * (2 * y[2] + x * (3 * y[3] + x * (4 * y[4] + x * 5 * y[5])));
+}
+
+/* r w in interval k. */
+static double times_r(const Orbital *orbital, int k, double r) {
+    double taper[4] = {1};
+    if (isfinite(orbital->cutoff))
+        taper_at(orbital, r, taper);
+    return taper[0] * table_value(orbital, k, r) * decay(orbital, r);
 }
 
 double orbital_potential(const Orbital *orbital, double r) {
     if (r <= orbital->radius)
         return orbital->surface_potential;
-    return times_r(orbital, interval_of(orbital, r), r) / r;
+    return r < orbital->cutoff ? times_r(orbital, interval_of(orbital, r), r) / r : 0;
+}
+
+/* With f the taper, laplacian(f w) = f laplacian(w) + 2 f' w' + (f'' + 2 f' / r) w. */
+static Profile tapered(const Orbital *orbital, double r, Profile whole) {
+    const double coupling = electrolyte_coupling(&orbital->electrolyte);
+    const double w = whole.potential, slope = whole.slope;
+    const double bend = -coupling * whole.charge - 2 * slope / r;
+    double f[4];
+    taper_at(orbital, r, f);
+    const double spread = f[2] + 2 * f[1] / r, spread_slope = f[3] + 2 * (f[2] - f[1] / r) / r;
+    return (Profile){.potential = f[0] * w,
+                     .slope = f[0] * slope + f[1] * w,
+                     .charge = f[0] * whole.charge - (2 * f[1] * slope + spread * w) / coupling,
+                     .charge_slope =
+                         f[0] * whole.charge_slope + f[1] * whole.charge -
+                         ((2 * f[2] + spread) * slope + 2 * f[1] * bend + spread_slope * w) /
+                             coupling,
+                     .pressure = f[0] * whole.pressure};
+}
+
+static Profile profile_in(const Orbital *orbital, int k, double r) {
+    const double factor = decay(orbital, r) / r, w = table_value(orbital, k, r) * factor;
+    const double slope = table_slope(orbital, k, r) * factor - (orbital->kappa + 1 / r) * w;
+    const IonResponse ions = electrolyte_response(&orbital->electrolyte, w);
+    const Profile whole = {w, slope, ions.charge, -ions.curvature * slope, ions.pressure};
+    return isfinite(orbital->cutoff) ? tapered(orbital, r, whole) : whole;
+}
+
+Profile orbital_profile(const Orbital *orbital, double r) {
+    if (r <= orbital->radius)
+        return (Profile){.potential = orbital->surface_potential};
+    return r < orbital->cutoff ? profile_in(orbital, interval_of(orbital, r), r) : (Profile){0};
+}
+
+Profile orbital_contact(const Orbital *orbital) {
+    return profile_in(orbital, 0, orbital->radius);
+}
+
+double orbital_excess_charge(const Orbital *orbital, double r) {
+    return isfinite(orbital->cutoff)
+               ? orbital_profile(orbital, r).charge
+               : electrolyte_nonlinear_charge(&orbital->electrolyte, orbital_potential(orbital, r));
+}
+
+/* Where interval k ends, or the cutoff if that is sooner; never before r. */
+static double interval_end(const Orbital *orbital, int k, double r) {
+    return fmax(fmin(orbital->knots[k + 1].r, orbital->cutoff), r);
 }
 
 static double tail_in(const Orbital *orbital, int k, double r) {
+    if (r >= orbital->cutoff)
+        return 0;
     if (k == orbital->intervals)
         return orbital->far_value * decay(orbital, r) / orbital->kappa;
     const GaussRule *rule = gauss_rule(5);
-    const double length = orbital->knots[k + 1].r - r;
+    const double length = interval_end(orbital, k, r) - r;
     double sum = orbital->knots[k + 1].tail;
     for (int g = 0; g < rule->order; g++)
         sum += length * rule->weights[g] * times_r(orbital, k, r + length * rule->points[g]);
@@ -129,37 +201,46 @@ static double tail_in(const Orbital *orbital, int k, double r) {
 }
 
 double orbital_tail(const Orbital *orbital, double r) {
+    const double a = orbital->radius;
+    if (r < a)
+        return orbital->knots[0].tail + orbital->surface_potential * (a * a - r * r) / 2;
     return tail_in(orbital, interval_of(orbital, r), r);
 }
 
-/* F = Q w(a) / 2 - integral of (rho w / 2 + P(w)) */
-static double self_energy(const Orbital *orbital) {
+static void integrate_table(Orbital *orbital) {
     const GaussRule *rule = gauss_rule(5);
-    double sum = orbital->charge * orbital->surface_potential / 2;
+    struct OrbitalKnot *knots = orbital->knots;
+    orbital->self_energy = orbital->charge * orbital->surface_potential / 2;
+    orbital->self_virial = 0;
+    for (int k = orbital->intervals; k >= 0; k--)
+        knots[k].tail = tail_in(orbital, k, knots[k].r);
     for (int k = 0; k < orbital->intervals; k++) {
-        const double length = orbital->knots[k + 1].r - orbital->knots[k].r;
+        const double length = interval_end(orbital, k, knots[k].r) - knots[k].r;
         for (int g = 0; g < rule->order; g++) {
-            const double r = orbital->knots[k].r + length * rule->points[g];
-            const double w = times_r(orbital, k, r) / r;
-            const IonResponse ions = electrolyte_response(&orbital->electrolyte, w);
-            sum -= 4 * M_PI * r * r * length * rule->weights[g] *
-                   (ions.charge * w / 2 + ions.pressure);
+            const double r = knots[k].r + length * rule->points[g];
+            const double volume = 4 * M_PI * r * r * length * rule->weights[g];
+            const Profile at = profile_in(orbital, k, r);
+            orbital->self_energy -= volume * (at.charge * at.potential / 2 + at.pressure);
+            orbital->self_virial += volume * (r * at.charge * at.slope - 3 * at.pressure);
         }
     }
-    return sum;
 }
 
 static void finish_table(Orbital *orbital) {
     struct OrbitalKnot *knots = orbital->knots;
     knots[orbital->intervals].y[2] = 0;
     join_knots(orbital);
-    for (int k = orbital->intervals; k >= 0; k--) {
-        knots[k].tail = tail_in(orbital, k, knots[k].r);
-        if (orbital->range == 0 && fabs(times_r(orbital, k, knots[k].r)) > knots[k].r)
+    for (int k = orbital->intervals; k >= 0 && orbital->range == 0; k--)
+        if (fabs(times_r(orbital, k, knots[k].r)) > knots[k].r)
             orbital->range = knots[k].r - orbital->radius;
-    }
     orbital->surface_potential = knots[0].y[0] / orbital->radius;
-    orbital->self_energy = self_energy(orbital);
+    integrate_table(orbital);
+}
+
+void orbital_taper(Orbital *orbital, double cutoff) {
+    orbital->cutoff = fmin(cutoff, orbital->knots[orbital->intervals].r);
+    orbital->screening = 0;
+    integrate_table(orbital);
 }
 
 /* A sphere of the same sign as a jellium's ions is screened by the bare background of a shell
@@ -214,6 +295,8 @@ Status orbital_create(const Electrolyte *electrolyte, double radius, double char
                          .radius = radius,
                          .charge = charge,
                          .kappa = kappa,
+                         .cutoff = INFINITY,
+                         .screening = electrolyte_response(electrolyte, 0).curvature,
                          .layer = 1 / fmax(fmax(1 / radius, kappa), inverse_gouy_chapman)};
     Orbital coarse = *orbital;
     Status status = tabulate(&coarse, 0.08, error);

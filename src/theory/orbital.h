@@ -2,7 +2,8 @@
  *
  *     (r w)'' / r = -4 pi lambda rho(w),    w'(a) = -Q lambda / a^2,    w -> 0 far away,
  *
- * continued as a constant inside the sphere. */
+ * continued as a constant inside the sphere. For a periodic box it is tapered smoothly to zero at
+ * a cutoff. Its cloud is then whatever has that potential, and is still neutral with the sphere. */
 #pragma once
 
 #include "model/electrolyte.h"
@@ -11,10 +12,16 @@
 typedef struct {
     Electrolyte electrolyte;
     double radius, charge, kappa;
-    double layer; /* nm: the shortest length on which w varies, at the surface */
-    double range; /* nm beyond the surface, past which |w| < 1 */
+    double layer;  /* nm: the shortest length on which w varies, at the surface */
+    double range;  /* nm beyond the surface, past which |w| < 1 */
+    double cutoff; /* nm from the centre; infinite if it is not tapered */
+    /* P''(0), with which the far cloud is -screening w; 0 once tapered, as there is no far cloud.
+     */
+    double screening;
     double surface_potential;
-    double self_energy;    /* kT: the free energy of the sphere alone */
+    /* kT: Q w(a) / 2 - integral of (rho w / 2 + pressure), the free energy of the sphere alone. */
+    double self_energy;
+    double self_virial;    /* kT: the integral of (r rho w' - 3 pressure) */
     double relative_error; /* of w and the self-energy, from a table half as fine */
 
     /* A table of y = r w exp(kappa (r - a)), which tends to a constant. Its knots are
@@ -32,6 +39,21 @@ Status orbital_create(const Electrolyte *electrolyte, double radius, double char
                       Orbital *orbital, Error *error);
 void orbital_destroy(Orbital *orbital);
 
+/* A cutoff beyond the table is moved to its end. */
+void orbital_taper(Orbital *orbital, double cutoff);
+
+/* At one radius. Inside the sphere all but the potential are zero. */
+typedef struct {
+    double potential, slope;     /* w and w' */
+    double charge, charge_slope; /* rho = -laplacian(w) / (4 pi lambda), and rho' */
+    double pressure;             /* P(w), tapered like w */
+} Profile;
+
+Profile orbital_profile(const Orbital *orbital, double r);
+/* Just outside the surface. */
+Profile orbital_contact(const Orbital *orbital);
+/* rho + screening w outside the sphere, without the cancellation of taking that sum. */
+double orbital_excess_charge(const Orbital *orbital, double r);
 double orbital_potential(const Orbital *orbital, double r);
-/* The integral of s w(s) from s = r >= a outward. */
+/* The integral of s w(s) from s = r outward. */
 double orbital_tail(const Orbital *orbital, double r);

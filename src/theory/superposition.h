@@ -1,14 +1,16 @@
-/* The part of two spheres' interaction that is of first order in the overlap of their orbitals:
- *
- *     C = S_12 + S_21,
- *     S_ij = (Q_i <w_j>_i + integral outside both of nu_i w_j - w_j(a_j) integral over j of rho_i)
- *            / 2,
- *
- * with nu the nonlinear part of the cloud's charge rho. It is the whole interaction of a far pair,
- * and it reduces to integrals in one dimension, so the grid need not supply it. */
+/* What two spheres' orbitals contribute at first order in their overlap. That is the whole
+ * interaction of a far pair, and it reduces to integrals in one dimension, so the grid need not
+ * supply it. Below, rho is a cloud's charge and nu = rho + screening w. */
 #pragma once
 
 #include "theory/orbital.h"
 
+/* S_12 + S_21, where 2 S_ij = Q_i <w_j>_i + (integral of nu_i w_j outside both spheres)
+ *                             - w_j(a_j) (integral of rho_i over sphere j). */
 Status superposition_energy(const Orbital *first, const Orbital *second, double separation,
                             ioncloud_quantity *energy, Error *error);
+
+/* The derivative by the separation of Q_source <w_moved>_source + integral of nu_source w_moved,
+ * over all space. */
+Status superposition_slope(const Orbital *source, const Orbital *moved, double separation,
+                           ioncloud_quantity *slope, Error *error);

@@ -4,7 +4,10 @@
 
 Scales job_scales(const Job *job) {
     const Electrolyte *electrolyte = &job->electrolyte;
-    const double lambda = electrolyte->bjerrum_length, kappa = electrolyte_kappa(electrolyte);
+    const double lambda = electrolyte->bjerrum_length;
+    double kappa = 0;
+    for (int p = 0; p < job->point_count; p++)
+        kappa = fmax(kappa, job_kappa(job, p));
     Scales scales = {.kappa = kappa,
                      .bulk_coupling =
                          square(electrolyte_counterion_valence(electrolyte, 0)) * kappa * lambda};

@@ -12,7 +12,7 @@ typedef struct {
     double bulk_coupling; /* z^2 kappa lambda */
 } Scales;
 
-/* Each is the largest among the job's spheres. */
+/* Each is the largest among the job's spheres and points. */
 Scales job_scales(const Job *job);
 /* Warns of each way in which the job leaves its theory's range. */
 void job_warn_of_validity(const Job *job);

@@ -8,7 +8,7 @@ static const char triplet[] = "electrolyte: {salt: 40 uM}\n"
                               "geometry: {shape: triangle, separation: 200}\n"
                               "compute: [many_body, fields]\n"
                               "accuracy: {tolerance: 1e-2}\n"
-                              "mesh: {field_resolution: 4}\n";
+                              "mesh: {field_resolution: 8}\n";
 
 static void count_message(ioncloud_message_kind kind, const char *message, void *context) {
     ((int *)context)[kind] += message[0] != '\0';
@@ -63,5 +63,37 @@ TEST(a_job_too_large_is_refused_and_leaves_no_results) {
     ioncloud_job_destroy(job);
 }
 
-RUN_TESTS(cmocka_unit_test(a_triplet_is_solved_saved_and_printed),
+static void solve_and_print(const char *text, int spheres) {
+    ioncloud_job *job = NULL;
+    ioncloud_results *results = NULL;
+    assert_ok(ioncloud_job_read(testing_file(text, strlen(text)), NULL, &job, NULL));
+    assert_ok(ioncloud_run(job, "api-results", IONCLOUD_OVERWRITE, &results, NULL));
+    assert_true(ioncloud_results_quantity(results, 0, "pressure").value > 0);
+    double force[3], error = 0;
+    ioncloud_results_force(results, 0, spheres, force, &error);
+    assert_true(isnan(error));
+    ioncloud_results_force(results, 0, 0, force, &error);
+    assert_true(spheres == 1 ? isnan(error) : force[0] < -error && fabs(force[1]) < error);
+    FILE *sink = fopen("/dev/null", "w");
+    for (ioncloud_format format = IONCLOUD_TEXT; format <= IONCLOUD_JSON; format++)
+        assert_ok(ioncloud_results_print(results, format, sink, NULL));
+    fclose(sink);
+    ioncloud_results_destroy(results);
+    ioncloud_job_destroy(job);
+}
+
+TEST(a_box_and_a_spherical_cell_give_all_their_numbers) {
+    solve_and_print("electrolyte: {salt: 40 uM}\nmacroion: {radius: 50, charge: -300}\n"
+                    "geometry: {shape: pair, separation: [140, 150], box: 300}\n"
+                    "compute: [many_body, forces, pressure, fields]\n"
+                    "accuracy: {tolerance: 3e-3}\nmesh: {field_resolution: 5}\n",
+                    2);
+    solve_and_print("electrolyte: {ensemble: canonical, salt: 40 uM}\n"
+                    "macroion: {radius: 50, charge: -700}\ncompute: [pressure]\n"
+                    "geometry: {lattice: wigner_seitz, volume_fraction: [0.1, 0.2]}\n",
+                    1);
+}
+
+RUN_TESTS(cmocka_unit_test(a_box_and_a_spherical_cell_give_all_their_numbers),
+          cmocka_unit_test(a_triplet_is_solved_saved_and_printed),
           cmocka_unit_test(a_job_too_large_is_refused_and_leaves_no_results))

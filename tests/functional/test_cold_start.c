@@ -18,10 +18,10 @@ static void solve_from_zero(double reduced_charge, double kappa_radius, int sign
     assert_ok(functional->place(functional, &cluster, &failure));
     assert_string_equal(failure.message, "");
     const double target = 1e-10 * functional->own_energy(functional).value;
-    assert_ok(functional->solve(functional, ALL_SPHERES, 2, target, &solution));
+    assert_ok(functional->solve(functional, &(Request){ALL_SPHERES, 2, target}, &solution));
     assert_string_equal(solution.failure, "");
     assert_true(solution.newton_steps < 60);
-    assert_true(sign * solution.interaction.value > 100 * solution.interaction.error);
+    assert_true(sign * solution.energy.value > 100 * solution.energy.error);
     assert_ok(functional->destroy(functional));
     cluster_destroy(&cluster);
 }

@@ -21,7 +21,8 @@ static Solution solve(Fixture *f, double resolution) {
     Solution solution;
     assert_ok(f->functional->place(f->functional, &f->cluster, &failure));
     assert_string_equal(failure.message, "");
-    assert_ok(f->functional->solve(f->functional, ALL_SPHERES, resolution, 1e-7, &solution));
+    assert_ok(
+        f->functional->solve(f->functional, &(Request){ALL_SPHERES, resolution, 1e-7}, &solution));
     assert_string_equal(solution.failure, "");
     assert_true(solution.converged);
     return solution;
@@ -65,18 +66,25 @@ static void compare_with_differences(const ConvexProblem *problem, Vec u, Vec v)
 }
 
 /* The larger amplitude goes past the range where the exponentials turn into parabolas. */
-TEST(gradient_and_hessian_match_differences) {
+static void check_derivatives(Ensemble ensemble, bool linearised, double side) {
     Sphere spheres[2] = {{{0, 0, 0}, 50, -700}, {{70, 50, 20}, 30, 200}};
-    Clouds clouds = {.electrolyte = {.bjerrum_length = 0.714,
-                                     .species_count = 2,
-                                     .species = {{2, 1e-5}, {-1, 1.5e-5}}}};
-    Fixture f = set_up(&clouds.electrolyte, 2, spheres, false);
+    const Electrolyte electrolyte = {
+        .bjerrum_length = 0.714,
+        .ensemble = ensemble,
+        .linearised = linearised,
+        .species_count = 2,
+        .species = {{2, 1e-5, ensemble == ENSEMBLE_CANONICAL ? 250 : 0}, {-1, 2e-5}}};
+    const Configuration configuration = {2, spheres, {side, 1.1 * side, side}};
+    Fixture f;
+    Clouds clouds = {0};
     Error failure;
     Grid *grid = NULL;
     Remainder remainder;
     Vec u = NULL, v = NULL;
+    assert_ok(cluster_create(&configuration, false, &f.cluster, NULL));
+    assert_ok(ionic_create(testing_team(), &electrolyte, &f.functional));
     assert_ok(f.functional->place(f.functional, &f.cluster, &failure));
-    assert_ok(clouds_place(&clouds, &f.cluster, &failure));
+    assert_ok(clouds_place(&clouds, &electrolyte, &f.cluster, &failure));
     assert_ok(grid_create(testing_team(), f.functional->layout(f.functional), 2, 0, &grid));
     assert_ok(remainder_create(&clouds, ALL_SPHERES, grid, NULL, &remainder));
     assert_ok(DMCreateGlobalVector(grid->dm, &u));
@@ -86,7 +94,8 @@ TEST(gradient_and_hessian_match_differences) {
     for (int large = 0; large < 2; large++) {
         fill_with_waves(grid, large ? 15 : 0.5, 40, u);
         compare_with_differences(&problem, u, v);
-        assert_int_equal(remainder.left_range, large);
+        assert_int_equal(remainder.ions.left_range,
+                         large && !linearised && ensemble != ENSEMBLE_CANONICAL);
     }
     assert_ok(VecDestroy(&u));
     assert_ok(VecDestroy(&v));
@@ -94,6 +103,14 @@ TEST(gradient_and_hessian_match_differences) {
     assert_ok(grid_destroy(&grid));
     assert_ok(clouds_destroy(&clouds));
     tear_down(&f);
+}
+
+TEST(gradient_and_hessian_match_differences) {
+    for (int linearised = 0; linearised < 2; linearised++) {
+        check_derivatives(ENSEMBLE_RESERVOIR, linearised, 0);
+        check_derivatives(ENSEMBLE_RESERVOIR, linearised, 200);
+        check_derivatives(ENSEMBLE_CANONICAL, linearised, 200);
+    }
 }
 
 /* The program turns every cluster to a frame of its own, which would hide a fault here. */
@@ -104,7 +121,7 @@ TEST(a_pair_has_its_reference_energy_at_any_angle_to_the_grid) {
         Sphere spheres[2] = {{{3, 4, 5}, 50, -700}, {{0, 0, 0}, 50, -700}};
         add_scaled(spheres[0].centre, 125, directions[d], spheres[1].centre);
         Fixture f = set_up(&salt, 2, spheres, false);
-        assert_relative(solve(&f, 4).interaction.value, 167.27926631831815, 3e-4);
+        assert_relative(solve(&f, 4).energy.value, 167.27926631831815, 3e-4);
         tear_down(&f);
     }
 }
@@ -116,7 +133,7 @@ TEST(mirror_planes_change_nothing_but_the_cost) {
     const Solution folded = solve(&f, 3);
     memset(f.cluster.symmetric + 1, 0, sizeof f.cluster.symmetric - sizeof(bool));
     const Solution whole = solve(&f, 3);
-    assert_within(folded.interaction.value, whole.interaction.value, 3e-7);
+    assert_within(folded.energy.value, whole.energy.value, 3e-7);
     assert_within(whole.nodes, 8 * folded.nodes, 0);
     tear_down(&f);
 }
@@ -132,7 +149,7 @@ TEST(a_solve_starts_from_the_last_where_that_helps) {
     }
     const Solution from_last = solve(&f, 3), from_zero = solve(&cold, 3);
     assert_true(from_last.newton_steps < from_zero.newton_steps);
-    assert_within(from_last.interaction.value, from_zero.interaction.value, 3e-7);
+    assert_within(from_last.energy.value, from_zero.energy.value, 3e-7);
     tear_down(&f);
     tear_down(&cold);
 }

@@ -6,11 +6,11 @@
 #include "support/testing.h"
 
 /* Unequal, 1 nm apart, and symmetric in y and z. */
-static const Ball balls[2] = {{{-30, 0, 0}, 40, 5, 0}, {{36, 0, 0}, 25, 5, 0}};
+static Ball balls[2] = {{{-30, 0, 0}, 40, 5, 0}, {{36, 0, 0}, 25, 5, 0}};
 static const double bump_width = 60;
 
 typedef struct {
-    Layout layout;
+    Layout *layout;
     Grid *grid;
     Vec u, v;
     double *values;
@@ -20,10 +20,23 @@ static double bump(const double x[3]) {
     return exp(-dot(x, x) / square(bump_width));
 }
 
-static Fixture set_up(double resolution, unsigned mirrors) {
+/* In a box the larger ball crosses two faces, and nearly touches its own image. */
+static const double open_space[3] = {0, 0, 0}, small_box[3] = {135, 82, 120};
+
+static double wave(const double x[3]) {
+    return sin(2 * M_PI * x[0] / small_box[0] + 1) * cos(2 * M_PI * x[1] / small_box[1]) *
+           cos(2 * M_PI * x[2] / small_box[2]);
+}
+
+/* u is the bump in open space, and the wave in the box. */
+static Fixture set_up_in(const double box[3], double resolution, unsigned mirrors) {
     Fixture f;
-    assert_ok(layout_create(balls, 2, 50, LAYOUT_FOR_SOLVING, &f.layout));
-    assert_ok(grid_create(testing_team(), &f.layout, resolution, mirrors, &f.grid));
+    Scene scene = {.ball_count = 2, .balls = balls, .decay_length = 50};
+    memcpy(scene.box, box, sizeof scene.box);
+    memcpy(scene.ranks, testing_team()->size, sizeof scene.ranks);
+    assert_ok(PetscNew(&f.layout));
+    assert_ok(layout_create(&scene, f.layout));
+    assert_ok(grid_create(testing_team(), f.layout, resolution, mirrors, &f.grid));
     assert_ok(DMCreateGlobalVector(f.grid->dm, &f.u));
     assert_ok(VecDuplicate(f.u, &f.v));
     assert_ok(PetscCalloc1(f.grid->site_count, &f.values));
@@ -32,10 +45,14 @@ static Fixture set_up(double resolution, unsigned mirrors) {
     for (size_t node = 0; node < f.grid->node_count; node++) {
         double x[3];
         grid_site_position(f.grid, node, x);
-        array[node] = bump(x);
+        array[node] = box_is_periodic(box) ? wave(x) : bump(x);
     }
     assert_ok(VecRestoreArray(f.u, &array));
     return f;
+}
+
+static Fixture set_up(double resolution, unsigned mirrors) {
+    return set_up_in(open_space, resolution, mirrors);
 }
 
 static void tear_down(Fixture *f) {
@@ -43,7 +60,8 @@ static void tear_down(Fixture *f) {
     assert_ok(VecDestroy(&f->u));
     assert_ok(VecDestroy(&f->v));
     assert_ok(grid_destroy(&f->grid));
-    assert_ok(layout_destroy(&f->layout));
+    assert_ok(layout_destroy(f->layout));
+    assert_ok(PetscFree(f->layout));
 }
 
 TEST(interpolation_reaches_every_point) {
@@ -106,8 +124,33 @@ TEST(the_laplacian_is_of_sixth_order_with_or_without_mirrors) {
     assert_within(stiffness_error(4, 0), coarse, 1e-11);
 }
 
-TEST(the_fast_inverse_undoes_the_screened_operator) {
-    Fixture f = set_up(3, 4);
+TEST(a_periodic_grid_interpolates_integrates_and_differentiates_across_its_faces) {
+    for (unsigned mirrors = 0; mirrors <= 6; mirrors += 6) {
+        Fixture f = set_up_in(small_box, 6, mirrors);
+        double volume = 0, inside = 0, energy = 0, wavenumbers = 0;
+        assert_int_equal(f.grid->copies, mirrors ? 4 : 1);
+        assert_ok(grid_sample(f.grid, f.u, f.values));
+        for (size_t site = 0; site < f.grid->site_count; site++) {
+            double x[3], offset[3];
+            grid_site_position(f.grid, site, x);
+            box_offset(small_box, balls[0].centre, x, offset);
+            assert_within(f.values[site], wave(x), 2e-5);
+            volume += f.grid->weights[site] * f.grid->copies;
+            inside += norm(offset) < balls[0].radius ? f.grid->weights[site] * f.grid->copies : 0;
+        }
+        assert_relative(testing_sum_over_ranks(volume), box_volume(small_box), 1e-4);
+        assert_relative(testing_sum_over_ranks(inside), 4 * M_PI / 3 * pow(40, 3), 1e-4);
+        assert_ok(grid_apply(f.grid, f.grid->copies, NULL, f.u, f.v));
+        assert_ok(VecDot(f.u, f.v, &energy));
+        for (int k = 0; k < 3; k++)
+            wavenumbers += square(2 * M_PI / small_box[k]);
+        assert_relative(energy, wavenumbers * box_volume(small_box) / 8, 1e-5);
+        tear_down(&f);
+    }
+}
+
+static void check_fast_inverse(const double box[3]) {
+    Fixture f = set_up_in(box, 3, 4);
     const double factor = 0.11, kappa = 0.02;
     const Block *block = &f.grid->block;
     for (size_t node = 0; node < f.grid->node_count; node++) {
@@ -129,6 +172,11 @@ TEST(the_fast_inverse_undoes_the_screened_operator) {
     assert_ok(fast_inverse_destroy(&inverse));
     assert_ok(VecDestroy(&back));
     tear_down(&f);
+}
+
+TEST(the_fast_inverse_undoes_the_screened_operator) {
+    check_fast_inverse(open_space);
+    check_fast_inverse(small_box);
 }
 
 TEST(a_snapshot_carries_a_function_to_another_grid_and_to_any_point) {
@@ -154,16 +202,18 @@ TEST(a_snapshot_carries_a_function_to_another_grid_and_to_any_point) {
 TEST(the_estimate_of_a_grid_is_near_its_size) {
     Fixture f = set_up(6, 2);
     GridSize size;
-    assert_ok(grid_measure(testing_team(), &f.layout, 6, 2, &size));
+    assert_ok(grid_measure(f.layout, 6, 2, &size));
     assert_within(size.nodes, testing_sum_over_ranks((double)f.grid->node_count), 0);
     assert_relative(size.points, testing_sum_over_ranks((double)f.grid->point_count), 0.3);
     tear_down(&f);
 }
 
-RUN_TESTS(cmocka_unit_test(interpolation_reaches_every_point),
-          cmocka_unit_test(spreading_is_the_transpose_of_sampling),
-          cmocka_unit_test(quadrature_has_exact_surfaces),
-          cmocka_unit_test(the_laplacian_is_of_sixth_order_with_or_without_mirrors),
-          cmocka_unit_test(the_fast_inverse_undoes_the_screened_operator),
-          cmocka_unit_test(a_snapshot_carries_a_function_to_another_grid_and_to_any_point),
-          cmocka_unit_test(the_estimate_of_a_grid_is_near_its_size))
+RUN_TESTS(
+    cmocka_unit_test(interpolation_reaches_every_point),
+    cmocka_unit_test(spreading_is_the_transpose_of_sampling),
+    cmocka_unit_test(quadrature_has_exact_surfaces),
+    cmocka_unit_test(the_laplacian_is_of_sixth_order_with_or_without_mirrors),
+    cmocka_unit_test(a_periodic_grid_interpolates_integrates_and_differentiates_across_its_faces),
+    cmocka_unit_test(the_fast_inverse_undoes_the_screened_operator),
+    cmocka_unit_test(a_snapshot_carries_a_function_to_another_grid_and_to_any_point),
+    cmocka_unit_test(the_estimate_of_a_grid_is_near_its_size))

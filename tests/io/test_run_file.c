@@ -1,4 +1,5 @@
 #include "io/input/run_file.h"
+#include "model/vector.h"
 #include "support/testing.h"
 
 #define IONS "electrolyte:\n  salt: 40 uM\n"
@@ -32,7 +33,8 @@ TEST(a_jellium_gets_its_counterions_from_the_volume_fraction) {
     assert_relative(job->electrolyte.species[1].density, 1e-6 * MOLAR, 1e-13);
     assert_int_equal(job->point_count, 30);
     assert_relative(job->points[4].separation, 150, 1e-15);
-    assert_relative(spheres_gap(&job->points[4].spheres[1], &job->points[4].spheres[2]), 50, 1e-14);
+    assert_relative(distance(job->points[4].spheres[1].centre, job->points[4].spheres[2].centre),
+                    150, 1e-14);
     job_destroy(job);
 }
 
@@ -70,7 +72,7 @@ TEST(a_refusal_names_the_line_the_key_and_the_mend) {
         {IONS "macroion:\n  radius: 50\n" PAIR,
          ":3: macroion: the key 'charge' is missing. Add it"},
         {IONS MACROION "geometry:\n  shape: pair\n  separation:\n  - 150\n  - 90\n",
-         ":10: geometry.separation[1]: at 90 nm the spheres overlap by 10 nm"},
+         ":10: geometry.separation[1]: at 90 nm, spheres 0 and 1 overlap by 10 nm"},
         {IONS MACROION PAIR "---\n" IONS, ":10: a second document"},
         {"electrolyte:\n\tsalt: 40 uM\n", "Indent with spaces"},
         {"a: [[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[", "nested deeper"},
@@ -89,7 +91,7 @@ TEST(a_value_that_is_wrong_or_would_be_ignored_is_refused) {
         {"electrolyte.salt=40", "needs a unit"},
         {"electrolyte.salt=0 M", "too few ions"},
         {"electrolyte.salt=-1 uM", "out of range"},
-        {"electrolyte.volume_fraction=0.1", "no effect on a reservoir"},
+        {"electrolyte.volume_fraction=0.1", "only with 'ensemble: jellium'"},
         {"electrolyte.ensemble=jellium", "'volume_fraction' is missing"},
         {"electrolyte={ions: [{valence: 2, concentration: 1 mM}]}", "must be neutral"},
         {"electrolyte={ions: [{valence: 1.5, concentration: 1 mM}]}", "whole number"},
@@ -111,7 +113,29 @@ TEST(a_value_that_is_wrong_or_would_be_ignored_is_refused) {
         expect_refusal(IONS MACROION PAIR, cases[c][0], cases[c][1]);
 }
 
-RUN_TESTS(cmocka_unit_test(a_jellium_gets_its_counterions_from_the_volume_fraction),
+TEST(a_box_that_cannot_exist_is_refused_with_the_amount) {
+    const char *const cases[][2] = {
+        {"electrolyte={ensemble: canonical, ions: [{valence: 2, number: 690}]}",
+         "not neutral: the spheres carry -1400 e and the ions 1380 e, which leaves -20 e"},
+        {"geometry.separation=310", "spheres 0 and 1 overlap across a face of the box by 10 nm"},
+        {"geometry.box=[400, 96, 400]",
+         "sphere 0 overlaps its own image across a face of the box by 4 nm"},
+        {"geometry={lattice: bcc, volume_fraction: [0.1, 0.69], repeat: 3}",
+         "[1]: at 0.69, spheres 0 and 1 overlap"},
+        {"geometry={lattice: sc, volume_fraction: 0.53, repeat: 2}", "spheres 0 and 1 overlap"},
+        {"geometry={lattice: fcc, volume_fraction: 0.1, repeat: 14}", "over the limit"},
+        {"geometry={lattice: fcc, volume_fraction: 0.1, box: 400}", "no effect on a lattice"},
+        {"geometry={lattice: wigner_seitz, volume_fraction: 0.1}", "only its pressure"},
+        {"geometry.box=null", "open space has no pressure"},
+        {"electrolyte.ensemble=jellium", "use 'canonical' or 'reservoir'"},
+        {"electrolyte={ions: [{valence: 1, number: 5}]}", "needs 'ensemble: canonical'"}};
+    for (int c = 0; c < COUNT_OF(cases); c++)
+        expect_refusal(IONS MACROION PAIR "  box: 400\ncompute: [pressure, forces]\n", cases[c][0],
+                       cases[c][1]);
+}
+
+RUN_TESTS(cmocka_unit_test(a_box_that_cannot_exist_is_refused_with_the_amount),
+          cmocka_unit_test(a_jellium_gets_its_counterions_from_the_volume_fraction),
           cmocka_unit_test(overrides_change_add_and_remove_keys),
           cmocka_unit_test(the_resolved_input_shows_defaults_and_reads_back_as_itself),
           cmocka_unit_test(a_refusal_names_the_line_the_key_and_the_mend),

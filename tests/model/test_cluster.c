@@ -1,3 +1,4 @@
+#include "model/arrangements.h"
 #include "model/cluster.h"
 #include "model/vector.h"
 #include "support/testing.h"
@@ -9,8 +10,8 @@ static Cluster place(Shape shape, double last_charge) {
         {5, -7, 300},
         {{2. / 7, 3. / 7, 6. / 7}, {3. / 7, -6. / 7, 2. / 7}, {6. / 7, 2. / 7, -3. / 7}}};
     Sphere spheres[4];
-    const Configuration configuration = {.count = shape_sphere_count(shape), .spheres = spheres};
-    shape_place(shape, 130, direction, spheres);
+    Configuration configuration = {.count = shape_sphere_count(shape), .spheres = spheres};
+    shape_place(shape, 130, direction, &configuration);
     for (int i = 0; i < configuration.count; i++) {
         frame_from_user(&oblique, spheres[i].centre, spheres[i].centre);
         spheres[i].radius = 50;
@@ -57,13 +58,34 @@ TEST(a_subset_keeps_only_the_mirrors_that_map_it_to_itself) {
 TEST(spheres_may_touch_and_may_not_overlap) {
     Sphere spheres[2] = {{{0.1, 0.2, 0.3}, 50}, {{60.1, 80.2, 0.3}, 50}};
     const Configuration configuration = {.count = 2, .spheres = spheres};
-    int first = -1, second = -1;
-    assert_false(configuration_find_overlap(&configuration, &first, &second));
+    Overlap overlap;
+    assert_false(configuration_find_overlap(&configuration, &overlap));
     spheres[1].centre[0] -= 1e-4;
-    assert_true(configuration_find_overlap(&configuration, &first, &second));
-    assert_true(first == 0 && second == 1);
+    assert_true(configuration_find_overlap(&configuration, &overlap));
+    assert_true(overlap.first == 0 && overlap.second == 1 && !overlap.across_face);
 }
 
-RUN_TESTS(cmocka_unit_test(the_frame_finds_the_symmetry_of_each_shape),
+TEST(a_lattice_has_the_symmetry_of_the_cube_and_no_direction_for_a_force) {
+    for (Lattice lattice = LATTICE_SC; lattice <= LATTICE_FCC; lattice++) {
+        Sphere spheres[4] = {{.radius = 50}, {.radius = 50}, {.radius = 50}, {.radius = 50}};
+        Configuration configuration = {.count = lattice_sphere_count(lattice), .spheres = spheres};
+        lattice_place(lattice, (const int[3]){1, 1, 1}, 0.2, &configuration);
+        assert_relative(configuration_free_volume(&configuration),
+                        0.8 * box_volume(configuration.box), 1e-14);
+        Cluster cluster;
+        assert_ok(cluster_create(&configuration, true, &cluster, NULL));
+        for (int p = 0; p < CUBE_OPERATIONS; p++)
+            assert_true(cluster.symmetric[p]);
+        const double vectors[12] = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12};
+        double mean[3];
+        bool free = true;
+        cluster_symmetrise(&cluster, vectors, configuration.count - 1, mean, &free);
+        assert_true(!free && norm(mean) == 0);
+        cluster_destroy(&cluster);
+    }
+}
+
+RUN_TESTS(cmocka_unit_test(a_lattice_has_the_symmetry_of_the_cube_and_no_direction_for_a_force),
+          cmocka_unit_test(the_frame_finds_the_symmetry_of_each_shape),
           cmocka_unit_test(a_subset_keeps_only_the_mirrors_that_map_it_to_itself),
           cmocka_unit_test(spheres_may_touch_and_may_not_overlap))

@@ -33,12 +33,21 @@ TEST(debye_length_of_a_millimolar_salt) {
 
 TEST(ions_of_one_valence_are_one_species) {
     Electrolyte electrolyte = testing_salt(1);
-    assert_true(electrolyte_add(&electrolyte, 1, MOLAR));
+    assert_true(electrolyte_add(&electrolyte, (Species){1, MOLAR}));
     assert_int_equal(electrolyte.species_count, 2);
     assert_relative(electrolyte_net_charge(&electrolyte), MOLAR, 1e-15);
 }
 
-RUN_TESTS(cmocka_unit_test(response_is_the_formula_on_both_sides_of_the_series),
+TEST(the_donnan_potential_of_a_symmetric_salt) {
+    const Electrolyte salt = testing_salt(1e-6);
+    const double ratios[] = {-3e5, -1e-9, 0, 2};
+    for (int i = 0; i < COUNT_OF(ratios); i++)
+        assert_relative(electrolyte_donnan_potential(&salt, 2e-6 * MOLAR * ratios[i]),
+                        -asinh(ratios[i]), 1e-13);
+}
+
+RUN_TESTS(cmocka_unit_test(the_donnan_potential_of_a_symmetric_salt),
+          cmocka_unit_test(response_is_the_formula_on_both_sides_of_the_series),
           cmocka_unit_test(nonlinear_charge_keeps_its_precision_at_tiny_potentials),
           cmocka_unit_test(debye_length_of_a_millimolar_salt),
           cmocka_unit_test(ions_of_one_valence_are_one_species))

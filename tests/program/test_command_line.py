@@ -4,6 +4,8 @@ import json
 import os
 import pty
 import resource
+import subprocess
+import sys
 
 import pytest
 
@@ -116,6 +118,12 @@ def test_every_example_meets_its_tolerance_without_a_warning(program, path):
     assert (process.returncode, process.stderr) == (0, "")
     assert " +- " in process.stdout
     assert (program.directory / "results" / path.stem / "results.h5").exists()
+
+
+def test_the_crystal_example_finds_fcc_lower_when_dense(program):
+    rows = subprocess.run([sys.executable, ROOT / "runs" / "fcc_less_bcc.py"], check=True, text=True,
+                          cwd=program.directory, stdout=subprocess.PIPE).stdout.splitlines()[1:]
+    assert len(rows) == 9 and [row.split()[-1] for row in rows[2::3]] == ["fcc"] * 3
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "meshes").glob("*")), ids=lambda path: path.stem)

@@ -90,6 +90,29 @@ def test_the_nonadditive_part_is_the_cloud_less_those_of_each_sphere_alone(progr
     assert pair.integral(pair.fields["charge_density_e_per_nm3"]) == pytest.approx(1400, 0.02)
 
 
+@pytest.mark.parametrize("ensemble", ["canonical", "reservoir"])
+def test_a_box_is_periodic_neutral_and_has_its_spheres_drawn_across_the_faces(program, ensemble):
+    sides = [300, 260, 220]
+    point, = program.solve({"electrolyte": {"ensemble": ensemble, "salt": "10 uM"},
+                            "geometry": spheres((0, 0, 0, 50, -400), (150, 130, 200, 40, -200))
+                            | {"box": sides}, "compute": ["fields"]})
+    cloud = vtk_files.Cloud(program.output / "fields" / "cloud_0000.vtr")
+    assert [(axis[0], axis[-1]) for axis in cloud.axes] == [(0, side) for side in sides]
+    phi, coions = cloud.fields["potential_kT_per_e"], cloud.fields["density_minus1_mol_per_L"]
+    for axis in range(3):
+        np.testing.assert_allclose(phi.take(0, axis), phi.take(-1, axis), atol=1e-5)
+    assert cloud.integral(cloud.fields["charge_density_e_per_nm3"]) == pytest.approx(600, 0.01)
+    free = cloud.integral(coions > 0)
+    mean, number = ((0, 1e-5 * 0.602214076 * free) if ensemble == "canonical" else
+                    (point["mean_potential"]["value"], point["ion_numbers"][1]["value"]))
+    assert cloud.integral(phi * (coions > 0)) / free == pytest.approx(mean, abs=0.005)
+    assert cloud.integral(coions) * 0.602214076 == pytest.approx(number, 0.01)
+
+    drawn = vtk_files.arrays(vtk_files.read(program.output / "fields" / "spheres_0000.vtp"))
+    corner, face = np.bincount(drawn["sphere_index"].astype(int))
+    assert corner * 2 == face * 8
+
+
 def test_an_output_grid_that_misses_the_cloud_is_warned_of(program):
     process = program.run(PAIR | {"compute": ["fields"], "mesh": {"field_reach": 0.5}})
     assert process.returncode == 0 and "field_reach" in process.stderr

@@ -5,7 +5,7 @@ import pytest
 
 import ioncloud
 import vtk_files
-from program import Program, spheres
+from program import Program, miss, numbers, spheres
 
 JOB = {"electrolyte": {"salt": "40 uM"}, "compute": ["many_body", "fields"],
        "geometry": spheres((0, 0, 0, 50, -700), (130, 0, 20, 40, -400), (40, 115, 0, 45, 300)),
@@ -35,6 +35,19 @@ def test_numbers_and_files_match_one_rank(program, serial, ranks):
         found = vtk_files.arrays(vtk_files.read(program.output / "fields" / path.name))
         for name, values in vtk_files.arrays(vtk_files.read(path)).items():
             np.testing.assert_allclose(found[name], values, atol=1e-6 * abs(values).max())
+
+
+@pytest.mark.parametrize("ensemble, geometry", [
+    ("canonical", {"lattice": "bcc", "volume_fraction": 0.3}),
+    ("reservoir", spheres((0, 0, 0, 50, -700), (90, 70, 20, 40, 300)) | {"box": [200, 170, 110]})])
+def test_a_box_gives_the_same_numbers(program, ensemble, geometry):
+    job = {"electrolyte": {"ensemble": ensemble, "salt": "40 uM"}, "geometry": geometry,
+           "macroion": {"radius": 50, "charge": -700}, "compute": ["forces", "pressure"],
+           "accuracy": {"tolerance": 1e-2}}
+    one, *others = (numbers(*program.solve(job, ranks=ranks)) for ranks in (1, 2, 3))
+    for other in others:
+        for name, quantity in one.items():
+            assert miss(other[name], quantity) <= 1e-7 * np.linalg.norm(quantity["value"]), name
 
 
 def test_a_refusal_is_printed_once(program):

@@ -42,6 +42,30 @@ def test_json_hdf5_and_csv_agree(program):
             assert results[key].unit == "kT"
 
 
+def test_a_boxs_forces_ions_and_relative_energies_are_saved(program):
+    points = program.solve(SCAN | {"compute": ["many_body", "forces", "pressure"], "geometry": {
+        "shape": "pair", "separation": [120, 150], "box": [300, 200, 200]}})
+    results = ioncloud.load(program.output)
+    assert results.box.tolist() == [point["box"] for point in points]
+    assert results.valences.tolist() == [1, -1]
+    for part in ("value", "error"):
+        for name in ("forces", "ion_numbers"):
+            np.testing.assert_allclose(getattr(results[name], part),
+                                       [[entry[part] for entry in p[name]] for p in points])
+        for name in ("pressure", "mean_potential", "relative_energy"):
+            np.testing.assert_allclose(getattr(results[name], part), [p[name][part] for p in points])
+        np.testing.assert_allclose(getattr(results.relative_terms[0, 1], part),
+                                   [point["terms"][0]["relative"][part] for point in points])
+    with open(program.output / "forces.csv") as file:
+        np.testing.assert_allclose([float(row["force_x_kT_per_nm"]) for row in csv.DictReader(file)],
+                                   results["forces"].value[:, :, 0].ravel())
+    with open(program.output / "results.csv") as file:
+        row = next(csv.DictReader(file))
+    assert float(row["pressure_kT_per_nm3"]) == points[0]["pressure"]["value"]
+    assert float(row["number_minus1_ions"]) == points[0]["ion_numbers"][1]["value"]
+    assert float(row["relative_v2_0_1_kT"]) == points[0]["terms"][0]["relative"]["value"]
+
+
 def test_the_archive_describes_itself_and_its_input_remakes_it(program):
     first = program.solve(SCAN, "--set", "macroion.charge=-300")
     with h5py.File(program.output / "results.h5") as file:

@@ -5,6 +5,8 @@ import os
 import subprocess
 from pathlib import Path
 
+import numpy as np
+
 ROOT = Path(__file__).resolve().parents[2]
 EXECUTABLE = os.environ.get("IONCLOUD", str(ROOT / "build" / "ioncloud"))
 
@@ -42,14 +44,21 @@ class Program:
 
 
 def numbers(point):
-    """Every quantity of a point, with a term under a name such as "0,1,2"."""
+    """Every quantity of a point, under names such as "pressure", "0,1,2" and "force 0"."""
     return ({name: entry for name, entry in point.items() if isinstance(entry, dict)}
-            | {",".join(map(str, term["spheres"])): term for term in point.get("terms", [])})
+            | {",".join(map(str, term["spheres"])): term for term in point.get("terms", [])}
+            | {f"force {i}": force for i, force in enumerate(point.get("forces", []))}
+            | {f"ions {i}": ions for i, ions in enumerate(point.get("ion_numbers", []))})
+
+
+def miss(first, second):
+    """The distance between two quantities' values, which may be vectors."""
+    return np.linalg.norm(np.subtract(first["value"], second["value"]))
 
 
 def agree(first, second):
     """Whether two quantities are within their error bars of each other."""
-    return abs(first["value"] - second["value"]) <= first["error"] + second["error"]
+    return miss(first, second) <= first["error"] + second["error"]
 
 
 def spheres(*rows):

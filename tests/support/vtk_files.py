@@ -42,5 +42,5 @@ class Cloud:
 
     def integral(self, values):
         for axis in self.axes:
-            values = np.trapz(values, axis, axis=0)
+            values = np.trapz(np.asarray(values, float), axis, axis=0)
         return values

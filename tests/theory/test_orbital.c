@@ -68,7 +68,29 @@ TEST(a_far_pair_interacts_through_its_renormalised_charges) {
     orbital_destroy(&small);
 }
 
-RUN_TESTS(cmocka_unit_test(a_linearised_orbital_is_the_screened_coulomb_potential),
+TEST(a_tapered_orbital_ends_at_its_cutoff_and_its_profile_is_consistent) {
+    const Electrolyte salt = testing_salt(4e-5);
+    Orbital orbital;
+    assert_ok(orbital_create(&salt, 50, -700, &orbital, NULL));
+    orbital_taper(&orbital, 170);
+    const double h = 1e-3;
+    for (int step = 0; step < 6; step++) {
+        const double r = 52 + 21 * step;
+        const Profile at = orbital_profile(&orbital, r), below = orbital_profile(&orbital, r - h),
+                      above = orbital_profile(&orbital, r + h);
+        assert_relative(at.potential, orbital_potential(&orbital, r), 1e-14);
+        assert_relative(at.slope, (above.potential - below.potential) / (2 * h), 1e-6);
+        assert_relative(-4 * M_PI * 0.714 * at.charge,
+                        (above.slope - below.slope) / (2 * h) + 2 * at.slope / r, 1e-5);
+        assert_relative(at.charge_slope, (above.charge - below.charge) / (2 * h), 1e-5);
+    }
+    assert_relative(orbital_contact(&orbital).slope, 700 * 0.714 / 2500, 1e-10);
+    assert_within(orbital_potential(&orbital, 169.9), 0, 1e-12);
+    orbital_destroy(&orbital);
+}
+
+RUN_TESTS(cmocka_unit_test(a_tapered_orbital_ends_at_its_cutoff_and_its_profile_is_consistent),
+          cmocka_unit_test(a_linearised_orbital_is_the_screened_coulomb_potential),
           cmocka_unit_test(self_energies_match_the_spectral_element_values),
           cmocka_unit_test(charging_work_is_the_surface_potential),
           cmocka_unit_test(a_far_pair_interacts_through_its_renormalised_charges))

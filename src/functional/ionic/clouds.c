@@ -3,40 +3,82 @@
 #include "model/vector.h"
 #include "theory/superposition.h"
 
-static bool fits(const Orbital *orbital, const Sphere *sphere) {
-    return orbital->knots && orbital->radius == sphere->radius && orbital->charge == sphere->charge;
+Electrolyte local_electrolyte(const Electrolyte *electrolyte, double free_volume, double charge,
+                              double *offset) {
+    Electrolyte local = *electrolyte;
+    *offset = electrolyte->ensemble == ENSEMBLE_RESERVOIR
+                  ? electrolyte_donnan_potential(electrolyte, -charge / free_volume)
+                  : 0;
+    for (int s = 0; s < local.species_count && !local.linearised; s++)
+        local.species[s].density = electrolyte_density(electrolyte, s, *offset);
+    return local;
 }
 
 static Orbital *find_kind(const Clouds *clouds, const Sphere *sphere) {
-    for (int kind = 0; kind < clouds->kind_count; kind++)
-        if (fits(&clouds->kinds[kind], sphere))
-            return &clouds->kinds[kind];
+    for (Orbital *kind = clouds->kinds; kind && kind < clouds->kinds + clouds->kind_count; kind++)
+        if (kind->knots && kind->radius == sphere->radius && kind->charge == sphere->charge)
+            return kind;
     return NULL;
 }
 
-PetscErrorCode clouds_place(Clouds *clouds, const Cluster *cluster, Error *failure) {
-    PetscFunctionBeginUser;
-    Clouds last = *clouds;
-    const size_t count = cluster->count;
-    *clouds = (Clouds){.electrolyte = last.electrolyte, .cluster = cluster};
-    PetscCall(PetscCalloc1(count, &clouds->orbitals));
-    PetscCall(PetscCalloc1(count, &clouds->kinds));
-    for (size_t i = 0; i < count; i++) {
+/* A longer taper leaves the grid less to do, and one of about the spheres' spacing costs little. */
+static double cutoff_in_box(const Cluster *cluster, double radius) {
+    const double *box = cluster->box;
+    const double spacing = cbrt(box_volume(box) / cluster->count);
+    return radius + fmax(2.5 * radius, 0.7 * fmin(fmin(spacing, box[0]), fmin(box[1], box[2])));
+}
+
+static bool create_orbitals(Clouds *clouds, Clouds *last, Error *failure) {
+    const Cluster *cluster = clouds->cluster;
+    const bool periodic = box_is_periodic(cluster->box);
+    for (int i = 0; i < cluster->count; i++) {
         const Sphere *sphere = &cluster->spheres[i];
         clouds->orbitals[i] = find_kind(clouds, sphere);
         if (clouds->orbitals[i])
             continue;
-        Orbital *orbital = &clouds->kinds[clouds->kind_count++], *known = find_kind(&last, sphere);
+        Orbital *orbital = &clouds->kinds[clouds->kind_count++];
+        Orbital *known = periodic ? NULL : find_kind(last, sphere);
         clouds->orbitals[i] = orbital;
         if (known) {
             *orbital = *known;
             known->knots = NULL;
-        } else if (orbital_create(&clouds->electrolyte, sphere->radius, sphere->charge, orbital,
+        } else if (orbital_create(&clouds->local, sphere->radius, sphere->charge, orbital,
                                   failure) != IONCLOUD_OK) {
             orbital_destroy(orbital);
-            break;
+            return false;
         }
+        if (periodic)
+            orbital_taper(orbital, cutoff_in_box(cluster, sphere->radius));
     }
+    return true;
+}
+
+static PetscErrorCode create_neighbours(Clouds *clouds) {
+    PetscFunctionBeginUser;
+    double *reaches = NULL;
+    Error error;
+    PetscCall(PetscMalloc1(clouds->cluster->count, &reaches));
+    for (int i = 0; i < clouds->cluster->count; i++)
+        reaches[i] = clouds->orbitals[i]->cutoff;
+    CALL_STATUS(neighbours_create(clouds->cluster, reaches, &clouds->neighbours, &error), error);
+    PetscCall(PetscFree(reaches));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode clouds_place(Clouds *clouds, const Electrolyte *electrolyte, const Cluster *cluster,
+                            Error *failure) {
+    PetscFunctionBeginUser;
+    Clouds last = *clouds;
+    *clouds = (Clouds){.cluster = cluster,
+                       .electrolyte = electrolyte_spread(electrolyte, cluster->free_volume)};
+    clouds->local = box_is_periodic(cluster->box)
+                        ? local_electrolyte(&clouds->electrolyte, cluster->free_volume,
+                                            clouds_charge(clouds, ALL_SPHERES), &clouds->offset)
+                        : clouds->electrolyte;
+    PetscCall(PetscCalloc1(cluster->count, &clouds->orbitals));
+    PetscCall(PetscCalloc1(cluster->count, &clouds->kinds));
+    if (create_orbitals(clouds, &last, failure))
+        PetscCall(create_neighbours(clouds));
     PetscCall(clouds_destroy(&last));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -45,39 +87,109 @@ PetscErrorCode clouds_destroy(Clouds *clouds) {
     PetscFunctionBeginUser;
     for (int kind = 0; kind < clouds->kind_count; kind++)
         orbital_destroy(&clouds->kinds[kind]);
+    neighbours_destroy(&clouds->neighbours);
     PetscCall(PetscFree(clouds->kinds));
     PetscCall(PetscFree(clouds->orbitals));
     PetscCall(PetscFree(clouds->pairs));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode compute_pairs(Clouds *clouds) {
+/* Returns their number, and stores them if given room. */
+static size_t find_pairs(const Clouds *clouds, CloudPair *pairs) {
+    const Cluster *cluster = clouds->cluster;
+    size_t count = 0;
+    for (int j = 0; j < cluster->count; j++)
+        for (int i = 0; i <= j; i++) {
+            const double *centre = cluster->spheres[i].centre;
+            const double reach = clouds->orbitals[i]->cutoff + clouds->orbitals[j]->cutoff;
+            for (Images image =
+                     images_near(cluster->box, cluster->spheres[j].centre, centre, reach);
+                 images_next(&image);) {
+                CloudPair pair = {.spheres = {i, j}};
+                add_scaled(image.position, -1, centre, pair.offset);
+                if ((i == j && images_side(&image) <= 0) || norm(pair.offset) >= reach)
+                    continue;
+                if (pairs)
+                    pairs[count] = pair;
+                count++;
+            }
+        }
+    return count;
+}
+
+/* A crystal has few distinct pairs, and they all turn up among the first. */
+static const CloudPair *find_twin(const Clouds *clouds, const CloudPair *pair) {
+    const double separation = norm(pair->offset);
+    for (const CloudPair *twin = clouds->pairs; twin < pair && twin < clouds->pairs + 1000; twin++)
+        if (clouds->orbitals[twin->spheres[0]] == clouds->orbitals[pair->spheres[0]] &&
+            clouds->orbitals[twin->spheres[1]] == clouds->orbitals[pair->spheres[1]] &&
+            fabs(norm(twin->offset) - separation) <= 1e-14 * separation)
+            return twin;
+    return NULL;
+}
+
+static Status integrate_pair(const Clouds *clouds, CloudPair *pair, Error *error) {
+    const Orbital *first = clouds->orbitals[pair->spheres[0]];
+    const Orbital *second = clouds->orbitals[pair->spheres[1]];
+    const CloudPair *twin = find_twin(clouds, pair);
+    const double separation = norm(pair->offset);
+    if (twin) {
+        pair->energy = twin->energy;
+        memcpy(pair->slopes, twin->slopes, sizeof pair->slopes);
+        return IONCLOUD_OK;
+    }
+    TRY(superposition_energy(first, second, separation, &pair->energy, error));
+    if (clouds->has_slopes)
+        TRY(superposition_slope(second, first, separation, &pair->slopes[0], error));
+    pair->slopes[1] = pair->slopes[0];
+    if (clouds->has_slopes && first != second)
+        TRY(superposition_slope(first, second, separation, &pair->slopes[1], error));
+    return IONCLOUD_OK;
+}
+
+PetscErrorCode clouds_list_pairs(Clouds *clouds, bool slopes) {
     PetscFunctionBeginUser;
-    const Sphere *spheres = clouds->cluster->spheres;
-    const size_t count = clouds->cluster->count;
-    PetscCall(PetscMalloc1(count * (count - 1) / 2, &clouds->pairs));
+    if (clouds->pairs && (clouds->has_slopes || !slopes))
+        PetscFunctionReturn(PETSC_SUCCESS);
+    PetscCall(PetscFree(clouds->pairs));
+    PetscCall(PetscMalloc1(find_pairs(clouds, NULL) + 1, &clouds->pairs));
+    clouds->pair_count = find_pairs(clouds, clouds->pairs);
+    clouds->has_slopes = slopes;
     Error error;
-    ioncloud_quantity *pair = clouds->pairs;
-    for (size_t j = 1; j < count; j++)
-        for (size_t i = 0; i < j; i++)
-            CALL_STATUS(superposition_energy(clouds->orbitals[i], clouds->orbitals[j],
-                                             distance(spheres[i].centre, spheres[j].centre), pair++,
-                                             &error),
-                        error);
+    for (size_t p = 0; p < clouds->pair_count; p++)
+        CALL_STATUS(integrate_pair(clouds, &clouds->pairs[p], &error), error);
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode clouds_superposition(Clouds *clouds, Subset subset, ioncloud_quantity *energy) {
-    PetscFunctionBeginUser;
-    if (!clouds->pairs)
-        PetscCall(compute_pairs(clouds));
-    *energy = (ioncloud_quantity){0, 0};
-    const ioncloud_quantity *pair = clouds->pairs;
-    for (int j = 1; j < clouds->cluster->count; j++)
-        for (int i = 0; i < j; i++, pair++)
-            if (subset_has(subset, i) && subset_has(subset, j)) {
-                energy->value += pair->value;
-                energy->error += pair->error;
-            }
-    PetscFunctionReturn(PETSC_SUCCESS);
+Quantity clouds_superposition(const Clouds *clouds, Subset subset) {
+    Quantity sum = {clouds->offset * clouds_charge(clouds, subset), 0};
+    for (const CloudPair *pair = clouds->pairs; pair < clouds->pairs + clouds->pair_count; pair++)
+        if (subset_has(subset, pair->spheres[0]) && subset_has(subset, pair->spheres[1])) {
+            sum.value += pair->energy.value;
+            sum.error += pair->energy.error;
+        }
+    return sum;
+}
+
+double clouds_energy_scale(const Clouds *clouds, Subset subset) {
+    double scale = fabs(clouds->offset * clouds_charge(clouds, subset));
+    for (int i = 0; i < clouds->cluster->count; i++)
+        scale += subset_has(subset, i) ? fabs(clouds->orbitals[i]->self_energy) : 0;
+    return scale;
+}
+
+double clouds_charge(const Clouds *clouds, Subset subset) {
+    double charge = 0;
+    for (int i = 0; i < clouds->cluster->count; i++)
+        charge += subset_has(subset, i) ? clouds->cluster->spheres[i].charge : 0;
+    return charge;
+}
+
+double clouds_potential(const Clouds *clouds, const double position[3]) {
+    double x[3] = {position[0], position[1], position[2]}, phi = clouds->offset;
+    int count = 0;
+    const Neighbour *near = neighbours_at(&clouds->neighbours, x, &count);
+    for (int n = 0; n < count; n++)
+        phi += orbital_potential(clouds->orbitals[near[n].sphere], distance(x, near[n].centre));
+    return phi;
 }

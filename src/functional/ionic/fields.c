@@ -2,9 +2,10 @@
 
 #include "model/vector.h"
 
-/* The volume's arrays. A density for each species follows, and in a cluster then the non-additive
- * part of each density and of the charge. The true densities jump to zero at a surface, which any
- * grid draws as a staircase, so the counterions' is also given continued through the spheres. */
+/* The volume's arrays. A density for each species follows, and for a cluster in open space then the
+ * non-additive part of each density and of the charge. The true densities jump to zero at a
+ * surface, which any grid draws as a staircase, so the counterions' is also given continued through
+ * the spheres. */
 enum {
     POTENTIAL,
     CHARGE_DENSITY,
@@ -31,14 +32,16 @@ static void name_densities(const Electrolyte *electrolyte, const char *prefix, F
 /* The species that the spheres attract most. */
 static int counterions(const Clouds *clouds) {
     const Species *species = clouds->electrolyte.species;
-    double charge = 0;
-    for (int i = 0; i < clouds->cluster->count; i++)
-        charge += clouds->cluster->spheres[i].charge;
+    const double charge = clouds_charge(clouds, ALL_SPHERES);
     int best = 0;
     for (int s = 1; s < clouds->electrolyte.species_count; s++)
         if (species[s].valence * charge < species[best].valence * charge)
             best = s;
     return best;
+}
+
+static bool has_nonadditive_part(const Clouds *clouds) {
+    return clouds->cluster->count > 1 && !box_is_periodic(clouds->cluster->box);
 }
 
 void ionic_list_fields(const Clouds *clouds, FieldList *volume, FieldList *surface) {
@@ -53,7 +56,7 @@ void ionic_list_fields(const Clouds *clouds, FieldList *volume, FieldList *surfa
     name_density("continued_", &electrolyte->species[counterions(clouds)],
                  volume->names[CONTINUED_DENSITY]);
     name_densities(electrolyte, "", volume);
-    if (clouds->cluster->count > 1) {
+    if (has_nonadditive_part(clouds)) {
         name_densities(electrolyte, "nonadditive_", volume);
         snprintf(next_name(volume), sizeof *volume->names, "nonadditive_charge_density_e_per_nm3");
     }
@@ -74,60 +77,60 @@ static PetscErrorCode sample_u(const Snapshot *u, int count, const double *posit
 }
 
 /* Fills one position's values, `stride` apart, given u in the first. */
-static void fill_position(const Clouds *clouds, int continued, const double x[3], size_t stride,
-                          double *values) {
+static void fill_position(const Clouds *clouds, const IonTerm *ions, int continued,
+                          const double position[3], size_t stride, double *values) {
     const Electrolyte *electrolyte = &clouds->electrolyte;
     const int species = electrolyte->species_count;
-    double phi = values[0], added[MAX_SPECIES] = {0};
+    const bool cluster = has_nonadditive_part(clouds);
+    double x[3] = {position[0], position[1], position[2]};
+    double phi = values[0] + clouds->offset, added[MAX_SPECIES] = {0};
     bool outside = true;
-    for (int i = 0; i < clouds->cluster->count; i++) {
-        const double r = distance(x, clouds->cluster->spheres[i].centre);
-        const double w = orbital_potential(clouds->orbitals[i], r);
+    int count = 0;
+    const Neighbour *near = neighbours_at(&clouds->neighbours, x, &count);
+    for (int n = 0; n < count; n++) {
+        const Orbital *orbital = clouds->orbitals[near[n].sphere];
+        const double r = distance(x, near[n].centre), w = orbital_potential(orbital, r);
         phi += w;
-        outside = outside && r > clouds->orbitals[i]->radius;
-        for (int s = 0; s < species; s++)
+        outside = outside && r > orbital->radius;
+        for (int s = 0; s < species && cluster; s++)
             added[s] += electrolyte_density(electrolyte, s, w) - electrolyte->species[s].density;
     }
-    const bool cluster = clouds->cluster->count > 1;
-    double charge = 0, nonadditive_charge = 0;
+    double nonadditive_charge = 0;
     for (int s = 0; s < species; s++) {
         const Species *ion = &electrolyte->species[s];
-        const double density = outside ? electrolyte_density(electrolyte, s, phi) : 0;
-        const double excess = outside ? density - ion->density : 0;
-        const double nonadditive = outside ? excess - added[s] : 0;
-        charge += ion->valence * excess;
+        const double density = outside ? ion_term_density(ions, s, phi) : 0;
+        const double nonadditive = outside ? density - ion->density - added[s] : 0;
         nonadditive_charge += ion->valence * nonadditive;
         values[(FIRST_DENSITY + s) * stride] = density / MOLAR;
         if (cluster)
             values[(FIRST_DENSITY + species + s) * stride] = nonadditive / MOLAR;
     }
-    values[POTENTIAL * stride] = phi;
-    values[CONTINUED_DENSITY * stride] = electrolyte_density(electrolyte, continued, phi) / MOLAR;
-    values[CHARGE_DENSITY * stride] = charge;
+    values[POTENTIAL * stride] = phi - ions->mean;
+    values[CONTINUED_DENSITY * stride] = ion_term_density(ions, continued, phi) / MOLAR;
+    values[CHARGE_DENSITY * stride] = outside ? ion_term_local(ions, phi).charge : 0;
     if (cluster)
         values[(FIRST_DENSITY + 2 * species) * stride] = nonadditive_charge;
 }
 
-PetscErrorCode ionic_sample_volume(const Clouds *clouds, const Snapshot *u, int count,
-                                   const double *positions, double *values) {
+PetscErrorCode ionic_sample_volume(const Clouds *clouds, const IonTerm *ions, const Snapshot *u,
+                                   int count, const double *positions, double *values) {
     PetscFunctionBeginUser;
     PetscCall(sample_u(u, count, positions, values));
     const int continued = counterions(clouds);
     for (size_t p = 0; p < (size_t)count; p++)
-        fill_position(clouds, continued, positions + 3 * p, count, values + p);
+        fill_position(clouds, ions, continued, positions + 3 * p, count, values + p);
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ionic_sample_surface(const Clouds *clouds, const Snapshot *u, int sphere, int count,
-                                    const double *positions, double *values) {
+PetscErrorCode ionic_sample_surface(const Clouds *clouds, const IonTerm *ions, const Snapshot *u,
+                                    int sphere, int count, const double *positions,
+                                    double *values) {
     PetscFunctionBeginUser;
     const Sphere *spheres = clouds->cluster->spheres;
     const double area = 4 * M_PI * square(spheres[sphere].radius);
     PetscCall(sample_u(u, count, positions, values));
     for (size_t p = 0, stride = count; p < stride; p++) {
-        for (int i = 0; i < clouds->cluster->count; i++)
-            values[p] += orbital_potential(clouds->orbitals[i],
-                                           distance(positions + 3 * p, spheres[i].centre));
+        values[p] += clouds_potential(clouds, positions + 3 * p) - ions->mean;
         values[stride + p] = spheres[sphere].charge / area;
         values[2 * stride + p] = spheres[sphere].charge;
     }

@@ -1,7 +1,7 @@
 #include "functional/ionic/ionic.h"
 
+#include "functional/ionic/derivatives.h"
 #include "functional/ionic/fields.h"
-#include "functional/ionic/remainder.h"
 
 /* Solutions are kept for this many subsets, to start the next grid or the next point from. */
 enum {
@@ -9,11 +9,12 @@ enum {
 };
 
 /* Peak memory, measured. A node has the solver's vectors, and a point its interpolation. */
-static const double bytes_per_node = 260, bytes_per_point = 250;
+static const double bytes_per_node = 260, bytes_per_point = 260;
 
 typedef struct {
     Functional interface;
     const Team *team;
+    Electrolyte electrolyte; /* as the job gives it */
     Clouds clouds;
     Layout layout;
     Grid *grid; /* the last one, which the next subset often shares */
@@ -22,6 +23,7 @@ typedef struct {
         Subset subset;
         Snapshot u;
     } kept[MAX_KEPT]; /* the first is for ALL_SPHERES */
+    IonTerm ions;     /* of that solution; its sites are gone */
 } Ionic;
 
 static PetscErrorCode drop_grid(Ionic *ionic) {
@@ -35,7 +37,7 @@ static PetscErrorCode use_grid(Ionic *ionic, double resolution, unsigned mirrors
     PetscFunctionBeginUser;
     if (ionic->grid && ionic->grid->resolution == resolution && ionic->grid->mirrors == mirrors)
         PetscFunctionReturn(PETSC_SUCCESS);
-    const Electrolyte *electrolyte = &ionic->clouds.electrolyte;
+    const Electrolyte *electrolyte = &ionic->clouds.local;
     PetscCall(drop_grid(ionic));
     PetscCall(grid_create(ionic->team, &ionic->layout, resolution, mirrors, &ionic->grid));
     PetscCall(fast_inverse_create(ionic->grid, 1 / electrolyte_coupling(electrolyte),
@@ -49,11 +51,12 @@ static PetscErrorCode place(Functional *self, const Cluster *cluster, Error *fai
     failure->message[0] = '\0';
     PetscCall(drop_grid(ionic));
     PetscCall(layout_destroy(&ionic->layout));
-    if (cluster->count == 1)
-        PetscCall(snapshot_clear(&ionic->kept[0].u));
-    PetscCall(clouds_place(&ionic->clouds, cluster, failure));
+    PetscCall(clouds_place(&ionic->clouds, &ionic->electrolyte, cluster, failure));
     if (failure->message[0])
         PetscFunctionReturn(PETSC_SUCCESS);
+
+    /* A single sphere in open space is its orbital, and is never solved. */
+    ionic->ions = (IonTerm){.electrolyte = ionic->clouds.electrolyte};
 
     Ball *balls = NULL;
     PetscCall(PetscMalloc1(cluster->count, &balls));
@@ -63,16 +66,20 @@ static PetscErrorCode place(Functional *self, const Cluster *cluster, Error *fai
             (Ball){.radius = orbital->radius, .layer = orbital->layer, .range = orbital->range};
         memcpy(balls[i].centre, cluster->spheres[i].centre, sizeof balls[i].centre);
     }
-    PetscCall(layout_create(balls, cluster->count,
-                            1 / electrolyte_kappa(&ionic->clouds.electrolyte), LAYOUT_FOR_SOLVING,
-                            &ionic->layout));
+    Scene scene = {.purpose = LAYOUT_FOR_SOLVING,
+                   .ball_count = cluster->count,
+                   .balls = balls,
+                   .decay_length = 1 / electrolyte_kappa(&ionic->clouds.local)};
+    memcpy(scene.box, cluster->box, sizeof scene.box);
+    memcpy(scene.ranks, ionic->team->size, sizeof scene.ranks);
+    PetscCall(layout_create(&scene, &ionic->layout));
     PetscCall(PetscFree(balls));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static ioncloud_quantity own_energy(const Functional *self) {
+static Quantity own_energy(const Functional *self) {
     const Clouds *clouds = &((const Ionic *)self)->clouds;
-    ioncloud_quantity sum = {0, 0};
+    Quantity sum = {0, 0};
     for (int i = 0; i < clouds->cluster->count; i++) {
         sum.value += clouds->orbitals[i]->self_energy;
         sum.error += fabs(clouds->orbitals[i]->self_energy) * clouds->orbitals[i]->relative_error;
@@ -85,7 +92,7 @@ static PetscErrorCode cost(const Functional *self, Subset subset, double resolut
     PetscFunctionBeginUser;
     const Ionic *ionic = (const Ionic *)self;
     GridSize size;
-    PetscCall(grid_measure(ionic->team, &ionic->layout, resolution,
+    PetscCall(grid_measure(&ionic->layout, resolution,
                            cluster_mirrors(ionic->clouds.cluster, subset), &size));
     double eigenvectors = 0; /* every rank has them all, and their transposes */
     for (int k = 0; k < 3; k++)
@@ -110,43 +117,54 @@ static Snapshot *kept_solution(Ionic *ionic, Subset subset) {
     return NULL;
 }
 
-static PetscErrorCode minimise(Ionic *ionic, Subset subset, double target, Minimum *minimum) {
+/* All that the whole cluster's solution gives besides its energy. */
+static PetscErrorCode observe(Ionic *ionic, const Remainder *remainder, const Request *request,
+                              double excess, Solution *solution) {
     PetscFunctionBeginUser;
-    Snapshot *kept = kept_solution(ionic, subset);
-    Remainder remainder;
-    Vec u = NULL;
-    PetscCall(DMCreateGlobalVector(ionic->grid->dm, &u));
-    if (kept && kept->values)
-        PetscCall(snapshot_transfer(kept, ionic->grid, u));
-    PetscCall(remainder_create(&ionic->clouds, subset, ionic->grid, &ionic->inverse, &remainder));
-    PetscCall(remainder_minimise(&remainder, target, u, minimum));
-    PetscCall(remainder_destroy(&remainder));
-    if (kept)
-        PetscCall(minimum->converged ? snapshot_take(ionic->grid, u, kept) : snapshot_clear(kept));
-    PetscCall(VecDestroy(&u));
+    ionic->ions = remainder->ions;
+    if (request->forces || request->pressure)
+        PetscCall(ionic_derivatives(remainder, &ionic->kept[0].u, excess, request->forces,
+                                    request->pressure ? &solution->scalars[PRESSURE] : NULL));
+    if (box_is_periodic(ionic->clouds.cluster->box) && !ion_term_is_canonical(&ionic->ions))
+        PetscCall(ion_term_census(&ionic->ions, remainder->phi, ionic->grid->copies, excess,
+                                  &solution->scalars[MEAN_POTENTIAL], solution->ion_numbers));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode solve(Functional *self, Subset subset, double resolution, double target,
-                            Solution *solution) {
+static PetscErrorCode solve(Functional *self, const Request *request, Solution *solution) {
     PetscFunctionBeginUser;
     Ionic *ionic = (Ionic *)self;
+    Clouds *clouds = &ionic->clouds;
+    const Subset subset = request->subset;
+    PetscCall(clouds_list_pairs(clouds, request->forces || request->pressure));
+    PetscCall(use_grid(ionic, request->resolution, cluster_mirrors(clouds->cluster, subset)));
+    Grid *grid = ionic->grid;
+    Snapshot *kept = kept_solution(ionic, subset);
+    Remainder remainder;
     Minimum minimum;
-    ioncloud_quantity pairs;
-    PetscCall(use_grid(ionic, resolution, cluster_mirrors(ionic->clouds.cluster, subset)));
-    PetscCall(minimise(ionic, subset, target, &minimum));
-    PetscCall(clouds_superposition(&ionic->clouds, subset, &pairs));
-    const int *shape = ionic->grid->block.total;
+    Vec u = NULL;
+    PetscCall(DMCreateGlobalVector(grid->dm, &u));
+    if (kept && kept->values)
+        PetscCall(snapshot_transfer(kept, grid, u));
+    PetscCall(remainder_create(clouds, subset, grid, &ionic->inverse, &remainder));
+    PetscCall(remainder_minimise(&remainder, request->target, u, &minimum));
+    if (kept)
+        PetscCall(minimum.converged ? snapshot_take(grid, u, kept) : snapshot_clear(kept));
+
+    const Quantity known = clouds_superposition(clouds, subset);
+    const double rounding = grid->copies * remainder_problem(&remainder).rounding;
+    const int *shape = grid->block.total;
     *solution =
         (Solution){.converged = minimum.converged,
-                   .interaction = {pairs.value - minimum.value, pairs.error + minimum.excess},
+                   .energy = {known.value - minimum.value, known.error + minimum.excess + rounding},
                    .nodes = (double)shape[0] * shape[1] * shape[2],
                    .newton_steps = minimum.newton_steps,
                    .linear_steps = minimum.linear_steps};
-    if (!minimum.converged)
-        snprintf(solution->failure, sizeof solution->failure,
-                 "Newton's method did not converge (%s after %d steps)", minimum.reason,
-                 minimum.newton_steps);
+    minimum_explain(&minimum, solution->failure, sizeof solution->failure);
+    if (minimum.converged && subset == ALL_SPHERES)
+        PetscCall(observe(ionic, &remainder, request, minimum.excess, solution));
+    PetscCall(remainder_destroy(&remainder));
+    PetscCall(VecDestroy(&u));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -161,14 +179,15 @@ static void list_fields(const Functional *self, FieldList *volume, FieldList *su
 static PetscErrorCode sample_volume(const Functional *self, int count, const double *positions,
                                     double *values) {
     const Ionic *ionic = (const Ionic *)self;
-    return ionic_sample_volume(&ionic->clouds, &ionic->kept[0].u, count, positions, values);
+    return ionic_sample_volume(&ionic->clouds, &ionic->ions, &ionic->kept[0].u, count, positions,
+                               values);
 }
 
 static PetscErrorCode sample_surface(const Functional *self, int sphere, int count,
                                      const double *positions, double *values) {
     const Ionic *ionic = (const Ionic *)self;
-    return ionic_sample_surface(&ionic->clouds, &ionic->kept[0].u, sphere, count, positions,
-                                values);
+    return ionic_sample_surface(&ionic->clouds, &ionic->ions, &ionic->kept[0].u, sphere, count,
+                                positions, values);
 }
 
 static PetscErrorCode destroy(Functional *self) {
@@ -198,7 +217,7 @@ PetscErrorCode ionic_create(const Team *team, const Electrolyte *electrolyte,
                                     .sample_surface = sample_surface,
                                     .destroy = destroy};
     ionic->team = team;
-    ionic->clouds.electrolyte = *electrolyte;
+    ionic->electrolyte = *electrolyte;
     ionic->kept[0].subset = ALL_SPHERES;
     *functional = &ionic->interface;
     PetscFunctionReturn(PETSC_SUCCESS);

@@ -5,132 +5,184 @@
 
 #include <float.h>
 
-static void fill_site(const Clouds *clouds, Subset subset, double screening, size_t site,
-                      Remainder *remainder) {
+/* Leaves the weighted sum of the |rho_i| in the scratch, and adds to `gross_overlap` what the sum
+ * over i != j would gain if each rho_i gained |rho_i|. */
+static void fill_site(Subset subset, size_t site, Remainder *remainder, double *gross_overlap) {
+    const Clouds *clouds = remainder->clouds;
     double x[3];
+    int count = 0;
     grid_site_position(remainder->grid, site, x);
-    double total = 0, rho = 0, known = 0;
-    double w_before = 0, sigma_before = 0; /* sums over the spheres so far that x is outside of */
+    const Neighbour *near = neighbours_at(&clouds->neighbours, x, &count);
+    double total = clouds->offset, rho = 0, known = 0, overlap = 0;
+    /* Sums over the spheres so far that x is outside of. */
+    double w_before = 0, sigma_before = 0, gross = 0;
     bool accessible = true;
-    for (int i = 0; i < clouds->cluster->count; i++) {
-        if (!subset_has(subset, i))
+    for (int n = 0; n < count; n++) {
+        const Orbital *orbital = clouds->orbitals[near[n].sphere];
+        const double r = distance(x, near[n].centre);
+        if (!subset_has(subset, near[n].sphere) || r >= orbital->cutoff)
             continue;
-        const Orbital *orbital = clouds->orbitals[i];
-        const double r = distance(x, clouds->cluster->spheres[i].centre);
-        const double w = orbital_potential(orbital, r);
-        total += w;
+        const Profile own = orbital_profile(orbital, r);
+        total += own.potential;
         if (r <= orbital->radius) {
             accessible = false;
             continue;
         }
-        const IonResponse alone = electrolyte_response(&clouds->electrolyte, w);
-        const double sigma = alone.charge + screening * w / 2;
-        known += sigma * w_before + sigma_before * w - alone.pressure;
-        w_before += w;
+        const double sigma = own.charge + orbital->screening * own.potential / 2;
+        known += sigma * w_before + sigma_before * own.potential - own.pressure;
+        overlap += fabs(own.charge) * w_before + gross * own.potential;
+        w_before += own.potential;
         sigma_before += sigma;
-        rho += alone.charge;
+        gross += fabs(own.charge);
+        rho += own.charge;
     }
     const double weight = remainder->grid->weights[site];
     remainder->orbitals[site] = total;
     remainder->free_volume[site] = accessible ? weight : 0;
     remainder->cloud_charge[site] = weight * rho;
+    remainder->scratch[site] = weight * gross;
     remainder->constant += weight * known;
+    *gross_overlap += weight * overlap;
 }
 
-static void widen_range(Remainder *remainder, double e_foldings) {
-    const double margin = e_foldings / electrolyte_counterion_valence(remainder->electrolyte, 0);
-    remainder->lowest -= margin;
-    remainder->highest += margin;
+/* The quadrature leaves the clouds slightly short of neutral. A canonical R would then fall without
+ * bound as a constant is added to u. The defect is made good where it arose, in the clouds. */
+static PetscErrorCode neutralise(Remainder *remainder, double charge, double gross_overlap) {
+    PetscFunctionBeginUser;
+    const Grid *grid = remainder->grid;
+    long double net = 0, gross = 0;
+    for (size_t site = 0; site < grid->site_count; site++) {
+        net += remainder->cloud_charge[site];
+        gross += remainder->scratch[site];
+    }
+    double sums[2] = {(double)net, (double)gross};
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_SUM, grid->team->comm));
+    const double fraction = sums[1] > 0 ? -(charge + sums[0]) / sums[1] : 0;
+    for (size_t site = 0; site < grid->site_count; site++)
+        remainder->cloud_charge[site] += fraction * remainder->scratch[site];
+    remainder->constant += fraction * gross_overlap;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The preconditioner screens everywhere with the mean densities, and the Hessian only where there
+ * are ions. The slowest mode of a hole of radius b has a wavenumber of about 2 / b. In a box, ions
+ * condensed on the spheres also thin out the rest. */
+static double stiffness_ratio(const Clouds *clouds, const Orbital *orbital) {
+    const Electrolyte *local = &clouds->local;
+    const double bulk = electrolyte_response(local, 0).curvature;
+    const bool depletes = electrolyte_response(local, orbital->surface_potential).curvature < bulk;
+    const double hole = orbital->radius + (depletes ? orbital->range : 0);
+    const double thinning = box_is_periodic(clouds->cluster->box)
+                                ? fabs(orbital->charge) * local->bjerrum_length / orbital->radius
+                                : 0;
+    return 2 + square(orbital->kappa * hole / 2) + thinning;
 }
 
 PetscErrorCode remainder_create(const Clouds *clouds, Subset subset, Grid *grid,
                                 FastInverse *inverse, Remainder *remainder) {
     PetscFunctionBeginUser;
-    const Electrolyte *electrolyte = &clouds->electrolyte;
+    const Cluster *cluster = clouds->cluster;
     const size_t sites = grid->site_count;
-    *remainder = (Remainder){.electrolyte = electrolyte, .grid = grid, .inverse = inverse};
-    PetscCall(PetscMalloc5(sites, &remainder->orbitals, sites, &remainder->free_volume, sites,
-                           &remainder->cloud_charge, sites, &remainder->curvature, sites,
-                           &remainder->scratch));
-    const double screening = electrolyte_response(electrolyte, 0).curvature;
+    const double charge = clouds_charge(clouds, subset) / grid->copies;
+    *remainder = (Remainder){.clouds = clouds,
+                             .grid = grid,
+                             .inverse = inverse,
+                             .energy_scale = clouds_energy_scale(clouds, subset)};
+    PetscCall(PetscMalloc6(sites, &remainder->orbitals, sites, &remainder->phi, sites,
+                           &remainder->free_volume, sites, &remainder->cloud_charge, sites,
+                           &remainder->curvature, sites, &remainder->scratch));
+    double gross_overlap = 0;
     for (size_t site = 0; site < sites; site++)
-        fill_site(clouds, subset, screening, site, remainder);
+        fill_site(subset, site, remainder, &gross_overlap);
+    if (box_is_periodic(cluster->box))
+        PetscCall(neutralise(remainder, charge, gross_overlap));
 
-    for (int i = 0; i < clouds->cluster->count; i++) {
-        if (!subset_has(subset, i))
-            continue;
-        const Orbital *orbital = clouds->orbitals[i];
-        const double w = orbital->surface_potential;
-        remainder->own_scale += fabs(orbital->self_energy);
-        remainder->lowest = fmin(remainder->lowest, w);
-        remainder->highest = fmax(remainder->highest, w);
-        /* The preconditioner screens everywhere, and the Hessian only where there are ions. The
-         * slowest mode of a hole of radius b has a wavenumber of about 2 / b. */
-        const bool depletes = electrolyte_response(electrolyte, w).curvature < screening;
-        const double hole = orbital->radius + (depletes ? orbital->range : 0);
-        remainder->stiffness_ratio =
-            fmax(remainder->stiffness_ratio, 2 + square(orbital->kappa * hole / 2));
-    }
-    widen_range(remainder, electrolyte->linearised ? INFINITY : 3);
+    IonTerm *ions = &remainder->ions;
+    PetscCall(ion_term_create(grid->team->comm, sites, remainder->free_volume, &clouds->electrolyte,
+                              cluster->free_volume / grid->copies, charge, ions));
+    ion_term_include(ions, clouds->offset);
+    for (int i = 0; i < cluster->count; i++)
+        if (subset_has(subset, i)) {
+            ion_term_include(ions, clouds->offset + clouds->orbitals[i]->surface_potential);
+            remainder->stiffness_ratio =
+                fmax(remainder->stiffness_ratio, stiffness_ratio(clouds, clouds->orbitals[i]));
+        }
+    ion_term_widen(ions);
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode remainder_destroy(Remainder *remainder) {
     PetscFunctionBeginUser;
-    PetscCall(PetscFree5(remainder->orbitals, remainder->free_volume, remainder->cloud_charge,
-                         remainder->curvature, remainder->scratch));
+    if (remainder->couplings)
+        PetscCall(VecDestroyVecs(remainder->ions.electrolyte.species_count, &remainder->couplings));
+    PetscCall(PetscFree6(remainder->orbitals, remainder->phi, remainder->free_volume,
+                         remainder->cloud_charge, remainder->curvature, remainder->scratch));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Turns the values of u at the sites into the derivatives of the integrand, in place. Gives this
- * rank's part of the integral, and how many of its sites are out of range. */
-static void integrate(Remainder *remainder, double *values, double sums[2]) {
+/* Takes u at the sites from `phi`. Gives R less the field energy, and its slopes in the scratch. */
+static PetscErrorCode integrate(Remainder *remainder, double *value) {
+    PetscFunctionBeginUser;
+    const size_t sites = remainder->grid->site_count;
     long double integral = remainder->constant;
-    size_t out_of_range = 0;
-    for (size_t site = 0; site < remainder->grid->site_count; site++) {
-        const double u = values[site], volume = remainder->free_volume[site];
-        double energy = remainder->cloud_charge[site] * u;
-        values[site] = remainder->cloud_charge[site];
-        remainder->curvature[site] = 0;
-        if (volume > 0) {
-            const double phi = remainder->orbitals[site] + u;
-            const double within = PetscClipInterval(phi, remainder->lowest, remainder->highest);
-            const double beyond = phi - within;
-            const IonResponse ions = electrolyte_response(remainder->electrolyte, within);
-            energy +=
-                volume * (ions.pressure + beyond * (beyond * ions.curvature / 2 - ions.charge));
-            values[site] += volume * (beyond * ions.curvature - ions.charge);
-            remainder->curvature[site] = volume * ions.curvature;
-            out_of_range += beyond != 0;
-        }
-        integral += energy;
+    for (size_t site = 0; site < sites; site++) {
+        integral += remainder->cloud_charge[site] * remainder->phi[site];
+        remainder->phi[site] += remainder->orbitals[site];
     }
-    sums[0] = (double)integral;
-    sums[1] = (double)out_of_range;
+    PetscCall(ion_term_evaluate(&remainder->ions, remainder->phi, &integral, remainder->scratch,
+                                remainder->curvature));
+    for (size_t site = 0; site < sites; site++)
+        remainder->scratch[site] += remainder->cloud_charge[site];
+    remainder->has_couplings = false;
+    *value = (double)integral;
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, value, 1, MPI_DOUBLE, MPI_SUM, remainder->ions.comm));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static double field_factor(const Remainder *remainder) {
+    return 1 / electrolyte_coupling(&remainder->clouds->electrolyte);
 }
 
 static PetscErrorCode evaluate(void *context, Vec u, double *value, Vec gradient) {
     PetscFunctionBeginUser;
     Remainder *remainder = context;
     Grid *grid = remainder->grid;
-    double twice_field_energy = 0, sums[2];
-    PetscCall(
-        grid_apply(grid, 1 / electrolyte_coupling(remainder->electrolyte), NULL, u, gradient));
-    PetscCall(VecDot(u, gradient, &twice_field_energy));
-    PetscCall(grid_sample(grid, u, remainder->scratch));
-    integrate(remainder, remainder->scratch, sums);
+    PetscCall(grid_apply(grid, field_factor(remainder), NULL, u, gradient));
+    PetscCall(VecDot(u, gradient, &remainder->field_energy));
+    remainder->field_energy /= 2;
+    PetscCall(grid_sample(grid, u, remainder->phi));
+    PetscCall(integrate(remainder, value));
     PetscCall(grid_spread(grid, remainder->scratch, gradient));
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_SUM, grid->team->comm));
-    *value = twice_field_energy / 2 + sums[0];
-    remainder->left_range = sums[1] > 0;
+    *value += remainder->field_energy;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode subtract_couplings(Remainder *remainder, Vec v, Vec product) {
+    PetscFunctionBeginUser;
+    const int species = remainder->ions.electrolyte.species_count;
+    if (!remainder->couplings)
+        PetscCall(VecDuplicateVecs(v, species, &remainder->couplings));
+    for (int s = 0; s < species && !remainder->has_couplings; s++) {
+        ion_term_coupling(&remainder->ions, s, remainder->phi, remainder->scratch);
+        PetscCall(VecZeroEntries(remainder->couplings[s]));
+        PetscCall(grid_spread(remainder->grid, remainder->scratch, remainder->couplings[s]));
+    }
+    remainder->has_couplings = true;
+    double overlaps[MAX_SPECIES];
+    PetscCall(VecMDot(v, species, remainder->couplings, overlaps));
+    for (int s = 0; s < species; s++)
+        overlaps[s] = -overlaps[s];
+    PetscCall(VecMAXPY(product, species, overlaps, remainder->couplings));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode hessian(void *context, Vec v, Vec product) {
     PetscFunctionBeginUser;
     Remainder *remainder = context;
-    PetscCall(grid_apply(remainder->grid, 1 / electrolyte_coupling(remainder->electrolyte),
-                         remainder->curvature, v, product));
+    PetscCall(
+        grid_apply(remainder->grid, field_factor(remainder), remainder->curvature, v, product));
+    if (ion_term_is_canonical(&remainder->ions))
+        PetscCall(subtract_couplings(remainder, v, product));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -147,13 +199,12 @@ ConvexProblem remainder_problem(Remainder *remainder) {
                            .hessian = hessian,
                            .precondition = precondition,
                            .stiffness_ratio = remainder->stiffness_ratio,
-                           .rounding = 4 * DBL_EPSILON * remainder->own_scale + DBL_MIN};
+                           .rounding = 4 * DBL_EPSILON * remainder->energy_scale + 1e-200};
 }
 
 static PetscErrorCode zero_if_better(Remainder *remainder, Vec u) {
     PetscFunctionBeginUser;
-    Grid *grid = remainder->grid;
-    double size = 0, at_guess = 0, at_zero[2];
+    double size = 0, at_guess = 0, at_zero = 0;
     Vec gradient = NULL;
     PetscCall(VecNorm(u, NORM_INFINITY, &size));
     if (size == 0)
@@ -161,10 +212,9 @@ static PetscErrorCode zero_if_better(Remainder *remainder, Vec u) {
     PetscCall(VecDuplicate(u, &gradient));
     PetscCall(evaluate(remainder, u, &at_guess, gradient));
     PetscCall(VecDestroy(&gradient));
-    PetscCall(PetscArrayzero(remainder->scratch, grid->site_count));
-    integrate(remainder, remainder->scratch, at_zero);
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, at_zero, 1, MPI_DOUBLE, MPI_SUM, grid->team->comm));
-    if (!(at_guess < at_zero[0]))
+    PetscCall(PetscArrayzero(remainder->phi, remainder->grid->site_count));
+    PetscCall(integrate(remainder, &at_zero));
+    if (!(at_guess < at_zero))
         PetscCall(VecZeroEntries(u));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -173,17 +223,10 @@ PetscErrorCode remainder_minimise(Remainder *remainder, double target, Vec u, Mi
     PetscFunctionBeginUser;
     const ConvexProblem problem = remainder_problem(remainder);
     const int copies = remainder->grid->copies;
-    int newton_steps = 0, linear_steps = 0;
     PetscCall(zero_if_better(remainder, u));
-    do {
-        PetscCall(newton_minimise(remainder->grid->dm, &problem, target / copies, u, minimum));
-        newton_steps += minimum->newton_steps;
-        linear_steps += minimum->linear_steps;
-        widen_range(remainder, 3);
-    } while (minimum->converged && remainder->left_range);
+    PetscCall(ion_term_minimise(&remainder->ions, remainder->grid->dm, &problem, target / copies, u,
+                                minimum));
     minimum->value *= copies;
-    minimum->excess = copies * (minimum->excess + problem.rounding);
-    minimum->newton_steps = newton_steps;
-    minimum->linear_steps = linear_steps;
+    minimum->excess *= copies;
     PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,31 +1,36 @@
-/* The part of a subset's interaction that needs the grid. With phi = sum_i w_i + u, the
- * interaction is the sum of the pairs' superposition energies less the minimum over u of
+/* The part of a subset's free energy that needs the grid. With phi = offset + sum_i w_i + u, the
+ * free energy is the self-energies and the superposition energy less the minimum over u of
  *
- *     R[u] = integral of [ |grad u|^2 / (8 pi lambda) + chi P(phi) + u sum_i rho_i
- *                          - sum_i chi_i P(w_i) + sum_{i != j} chi_i chi_j sigma_i w_j ],
+ *     R[u] = the ions' term + integral of [ |grad u|^2 / (8 pi lambda) + u sum_i rho_i
+ *                               - sum_i pressure_i + sum_{i != j} chi_i chi_j sigma_i w_j ].
  *
- * where chi_i is 1 outside sphere i, chi is their product, rho_i = -chi_i P'(w_i) and
- * sigma_i = rho_i + P''(0) w_i / 2. The terms cancel point by point up to second order in the
- * overlap of the clouds, so neither the self-energies nor the thin layers burden the quadrature. */
+ * The sums run over images too. chi_i is 1 outside sphere i, rho_i and pressure_i are from its
+ * orbital's profile, and sigma_i = rho_i + screening w_i / 2. In open space the terms cancel point
+ * by point up to second order in the overlap of the clouds, so neither the self-energies nor the
+ * thin layers burden the quadrature. In a box they do so wherever a layer is like its orbital's. */
 #pragma once
 
 #include "functional/ionic/clouds.h"
+#include "functional/ionic/ion_term.h"
 #include "functional/newton.h"
 #include "grid/fast_inverse.h"
 
 typedef struct {
-    const Electrolyte *electrolyte;
+    const Clouds *clouds;
     Grid *grid;
     FastInverse *inverse;
-    /* By site: the sum of the w_i, and times the site's weight chi, sum rho_i and chi P''(phi). */
-    double *orbitals, *free_volume, *cloud_charge, *curvature;
+    IonTerm ions;
+    /* By site. All but the first two include the site's weight. */
+    double *orbitals, *phi;
+    double *free_volume, *cloud_charge, *curvature;
     double *scratch;
     long double constant; /* this rank's part of the terms without u */
-    double own_scale;     /* kT: the size of the terms that cancel */
+    double field_energy;  /* the first term of the integral, in the last evaluation */
+    double energy_scale;  /* kT: the size of the terms that cancel */
     double stiffness_ratio;
-    /* Outside this range of phi, P is continued as a parabola, so that no trial step overflows. */
-    double lowest, highest;
-    bool left_range; /* in the last evaluation */
+    /* The canonical Hessian's rank-one terms, made when first needed after an evaluation. */
+    Vec *couplings;
+    bool has_couplings;
 } Remainder;
 
 PetscErrorCode remainder_create(const Clouds *clouds, Subset subset, Grid *grid,
@@ -34,5 +39,6 @@ PetscErrorCode remainder_destroy(Remainder *remainder);
 
 /* R over the kept part of space. */
 ConvexProblem remainder_problem(Remainder *remainder);
-/* Minimises R over all space, with the true P, starting from u or from zero if that is better. */
+/* Minimises R over all space, with the true P, starting from u or from zero if that is better.
+ * The last evaluation is then that of the solution. */
 PetscErrorCode remainder_minimise(Remainder *remainder, double target, Vec u, Minimum *minimum);

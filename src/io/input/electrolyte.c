@@ -35,16 +35,21 @@ static const Key electrolyte_keys[] = {
 
 enum {
     VALENCE,
-    ION_CONCENTRATION
+    ION_CONCENTRATION,
+    ION_NUMBER
 };
 
 static const Key ion_keys[] = {
     [VALENCE] = {"valence", "a signed whole number", NULL, DIMENSIONLESS, -100, 100},
-    [ION_CONCENTRATION] = {"concentration", "such as 40 uM", NULL, CONCENTRATION, 0, 100},
+    [ION_CONCENTRATION] = {"concentration", "such as 40 uM; or a 'number' in a canonical box", NULL,
+                           CONCENTRATION, 0, 100},
+    [ION_NUMBER] = {"number", NULL, NULL, DIMENSIONLESS, 0, 1e18},
     {0}};
 
-static const char *const ensemble_names[] = {
-    [ENSEMBLE_RESERVOIR] = "reservoir", [ENSEMBLE_JELLIUM] = "jellium", NULL};
+static const char *const ensemble_names[] = {[ENSEMBLE_RESERVOIR] = "reservoir",
+                                             [ENSEMBLE_JELLIUM] = "jellium",
+                                             [ENSEMBLE_CANONICAL] = "canonical",
+                                             NULL};
 
 static Status read_solvent(Node *root, double *bjerrum_length, Error *error) {
     const double vacuum_length = 16710.094689828742; /* e^2 / (4 pi epsilon_0 k), in nm K */
@@ -66,21 +71,51 @@ static Status read_solvent(Node *root, double *bjerrum_length, Error *error) {
 }
 
 static Status read_ion(Node *entry, Electrolyte *electrolyte, Error *error) {
-    int valence = 0;
-    double density = 0;
+    Species ions = {0};
     TRY(keys_expect(entry, ion_keys, error));
-    TRY(key_integer(entry, &ion_keys[VALENCE], &valence, error));
-    if (valence == 0)
+    TRY(key_integer(entry, &ion_keys[VALENCE], &ions.valence, error));
+    if (ions.valence == 0)
         return REFUSE(node_find(entry, ion_keys[VALENCE].name), error,
                       "an ion of valence 0 has no effect. Remove it");
-    TRY(key_number(entry, &ion_keys[ION_CONCENTRATION], &density, error));
-    if (!electrolyte_add(electrolyte, valence, density))
+    if (electrolyte->ensemble != ENSEMBLE_CANONICAL)
+        TRY(key_forbid(entry, &ion_keys[ION_NUMBER],
+                       "needs 'ensemble: canonical'. Set that, or give a concentration", error));
+    if (node_find(entry, ion_keys[ION_NUMBER].name)) {
+        TRY(key_forbid(entry, &ion_keys[ION_CONCENTRATION], "a number is given too. Keep one",
+                       error));
+        TRY(key_number(entry, &ion_keys[ION_NUMBER], &ions.number, error));
+    } else
+        TRY(key_number(entry, &ion_keys[ION_CONCENTRATION], &ions.density, error));
+    if (!electrolyte_add(electrolyte, ions))
         return REFUSE(entry, error, "there are more than the limit of %d valences. Remove some",
                       MAX_SPECIES);
     return IONCLOUD_OK;
 }
 
-static Status read_ions(Node *section, Node *list, Electrolyte *electrolyte, Error *error) {
+static Status require_neutrality(const Node *list, const Job *job, int point, Error *error) {
+    const Electrolyte ions = job_electrolyte(job, point);
+    const double net = electrolyte_net_charge(&ions), rounding = 1e-6;
+    double gross = 0;
+    for (int s = 0; s < ions.species_count; s++)
+        gross += fabs(ions.species[s].valence * ions.species[s].density);
+    if (ions.ensemble == ENSEMBLE_RESERVOIR && fabs(net) > rounding * gross)
+        return REFUSE(list, error,
+                      "a reservoir must be neutral, but valence times concentration sums to %g M. "
+                      "Balance the ions, or set 'ensemble: jellium' for a background that does",
+                      net / MOLAR);
+    const double volume = configuration_free_volume(&job->points[point]);
+    const double spheres = configuration_charge(&job->points[point]);
+    if (ions.ensemble == ENSEMBLE_CANONICAL &&
+        fabs(net * volume + spheres) > rounding * fabs(spheres) + 1e-12 * gross * volume)
+        return REFUSE(list, error,
+                      "the box is not neutral: the spheres carry %.9g e and the ions %.9g e, which "
+                      "leaves %g e. Change the numbers of ions, or give 'salt' and have the "
+                      "counterions added",
+                      spheres, net * volume, net * volume + spheres);
+    return IONCLOUD_OK;
+}
+
+static Status read_ions(Node *section, Node *list, Job *job, Error *error) {
     TRY(key_forbid(section, &electrolyte_keys[SALT],
                    "cannot be given with 'ions'. Put the salt's ions in that list", error));
     TRY(key_forbid(section, &electrolyte_keys[VOLUME_FRACTION],
@@ -89,74 +124,80 @@ static Status read_ions(Node *section, Node *list, Electrolyte *electrolyte, Err
         return REFUSE(list, error,
                       "needs a list. Write each ion as '- {valence: 1, concentration: 40 uM}'");
     for (int i = 0; i < list->count; i++)
-        TRY(read_ion(list->children[i], electrolyte, error));
-    double gross = 0;
-    for (int s = 0; s < electrolyte->species_count; s++)
-        gross += fabs(electrolyte->species[s].valence * electrolyte->species[s].density);
-    const double net = electrolyte_net_charge(electrolyte);
-    if (electrolyte->ensemble == ENSEMBLE_RESERVOIR && fabs(net) > 1e-6 * gross)
-        return REFUSE(list, error,
-                      "a reservoir must be neutral, but valence times concentration sums to %g M. "
-                      "Balance the ions, or set 'ensemble: jellium' for a background that does",
-                      net / MOLAR);
+        TRY(read_ion(list->children[i], &job->electrolyte, error));
+    for (int p = 0; p < job->point_count; p++)
+        TRY(require_neutrality(list, job, p, error));
     return IONCLOUD_OK;
 }
 
-/* The monovalent counterions of a suspension of these spheres, per volume outside them. */
+/* Monovalent ones: for a box its own, and for a jellium those of a suspension of these spheres. */
 static Status add_counterions(Node *section, Job *job, Error *error) {
-    double fraction = 0, charge = 0, volume = 0;
-    TRY(key_number(section, &electrolyte_keys[VOLUME_FRACTION], &fraction, error));
-    for (int i = 0; i < job->points[0].count; i++) {
-        charge += job->points[0].spheres[i].charge;
-        volume += sphere_volume(&job->points[0].spheres[i]);
+    Configuration suspension = job->points[0];
+    const double charge = configuration_charge(&suspension);
+    Species ions = {.valence = charge < 0 ? 1 : -1, .number = fabs(charge)};
+    if (job->electrolyte.ensemble == ENSEMBLE_JELLIUM) {
+        TRY(key_number(section, &electrolyte_keys[VOLUME_FRACTION], &suspension.volume_fraction,
+                       error));
+        if (charge == 0)
+            return REFUSE(node_find(section, electrolyte_keys[VOLUME_FRACTION].name), error,
+                          "the spheres' charges sum to zero, so they have no counterions. Use a "
+                          "reservoir, or list the 'ions'");
+        ions = (Species){ions.valence, ions.number / configuration_free_volume(&suspension), 0};
     }
-    if (charge == 0)
-        return REFUSE(node_find(section, electrolyte_keys[VOLUME_FRACTION].name), error,
-                      "the spheres' charges sum to zero, so they have no counterions. Use a "
-                      "reservoir, or list the 'ions'");
-    electrolyte_add(&job->electrolyte, charge < 0 ? 1 : -1,
-                    fabs(charge) * fraction / (volume * (1 - fraction)));
+    electrolyte_add(&job->electrolyte, ions);
     return IONCLOUD_OK;
 }
 
 static Status read_salt(Node *section, Job *job, Error *error) {
     Electrolyte *electrolyte = &job->electrolyte;
     const bool reservoir = electrolyte->ensemble == ENSEMBLE_RESERVOIR;
-    if (reservoir)
+    if (electrolyte->ensemble != ENSEMBLE_JELLIUM)
         TRY(key_forbid(section, &electrolyte_keys[VOLUME_FRACTION],
-                       "has no effect on a reservoir. Remove it, or set 'ensemble: jellium'",
+                       "has an effect only with 'ensemble: jellium'. Set that or remove it; a "
+                       "lattice's volume_fraction goes under geometry",
                        error));
     double salt = 0;
     if (reservoir || node_find(section, electrolyte_keys[SALT].name))
         TRY(key_number(section, &electrolyte_keys[SALT], &salt, error));
-    electrolyte_add(electrolyte, 1, salt);
-    electrolyte_add(electrolyte, -1, salt);
+    electrolyte_add(electrolyte, (Species){1, salt, 0});
+    electrolyte_add(electrolyte, (Species){-1, salt, 0});
     return reservoir ? IONCLOUD_OK : add_counterions(section, job, error);
+}
+
+static Status read_ensemble(Node *section, Job *job, Error *error) {
+    int ensemble = 0;
+    TRY(key_word(section, &electrolyte_keys[ENSEMBLE], ensemble_names, &ensemble, error));
+    job->electrolyte.ensemble = ensemble;
+    const Node *node = node_find(section, electrolyte_keys[ENSEMBLE].name);
+    if (ensemble == ENSEMBLE_CANONICAL && job->boundary == BOUNDARY_OPEN)
+        return REFUSE(node, error,
+                      "fixed numbers of ions need a finite volume. Give geometry a box or a "
+                      "lattice, or use a reservoir or a jellium");
+    if (ensemble == ENSEMBLE_JELLIUM && job->boundary != BOUNDARY_OPEN)
+        return REFUSE(node, error,
+                      "a jellium stands for the suspension around spheres in open space. In a box "
+                      "or a lattice, use 'canonical' or 'reservoir'");
+    return IONCLOUD_OK;
 }
 
 Status read_electrolyte(Node *root, Job *job, Error *error) {
     static const char *const theories[] = {"poisson_boltzmann", "debye_huckel", NULL};
-    Electrolyte *electrolyte = &job->electrolyte;
-    int theory = 0, ensemble = 0;
+    int theory = 0;
     Node *section = NULL;
     TRY(key_word(root, &root_keys[KEY_THEORY], theories, &theory, error));
-    TRY(read_solvent(root, &electrolyte->bjerrum_length, error));
+    job->electrolyte.linearised = theory == 1;
+    TRY(read_solvent(root, &job->electrolyte.bjerrum_length, error));
     TRY(key_section(root, &root_keys[KEY_ELECTROLYTE], electrolyte_keys, &section, error));
-    TRY(key_word(section, &electrolyte_keys[ENSEMBLE], ensemble_names, &ensemble, error));
-    electrolyte->linearised = theory == 1;
-    electrolyte->ensemble = ensemble;
+    TRY(read_ensemble(section, job, error));
 
     Node *ions = node_find(section, electrolyte_keys[IONS].name);
-    TRY(ions ? read_ions(section, ions, electrolyte, error) : read_salt(section, job, error));
+    TRY(ions ? read_ions(section, ions, job, error) : read_salt(section, job, error));
+    const Node *given = ions ? ions : node_find(section, electrolyte_keys[SALT].name);
     const double longest_debye_length = 1e9;
-    if (electrolyte_kappa(electrolyte) * longest_debye_length < 1) {
-        const Node *salt = node_find(section, electrolyte_keys[SALT].name);
-        return REFUSE(ions   ? ions
-                      : salt ? salt
-                             : section,
-                      error,
-                      "there are too few ions to screen the spheres. Add salt; for a salt-free "
-                      "suspension set 'ensemble: jellium' with its volume_fraction");
-    }
+    for (int p = 0; p < job->point_count; p++)
+        if (job_kappa(job, p) * longest_debye_length < 1)
+            return REFUSE(given ? given : section, error,
+                          "there are too few ions to screen the spheres. Add salt; for a salt-free "
+                          "suspension use 'ensemble: canonical' in a box, or 'ensemble: jellium'");
     return IONCLOUD_OK;
 }

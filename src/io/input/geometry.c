@@ -1,185 +1,230 @@
-/* The spheres, and where they are at each point of a scan. */
-#include "io/input/sections.h"
+/* Where the spheres are at each point of a scan, and what space they are in. */
+#include "io/input/sphere.h"
 
+#include "model/arrangements.h"
 #include "model/vector.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#define FARTHEST 1e10 /* nm; rounding in a coordinate is then 1e-6 nm */
-
-/* A sphere's keys, of which `macroion` takes all but the first. */
 enum {
-    POSITION,
-    RADIUS,
-    DIAMETER,
-    SPHERE_CHARGE
-};
-
-static const Key sphere_keys[] = {
-    [POSITION] = {"position", "the centre, as [x, y, z]", NULL, LENGTH, -FARTHEST, FARTHEST},
-    [RADIUS] = {"radius", "a length such as 50 nm, here or under macroion", NULL, LENGTH, 1e-2,
-                1e6},
-    [DIAMETER] = {"diameter", NULL, NULL, LENGTH, 2e-2, 2e6},
-    [SPHERE_CHARGE] = {"charge", "a signed number such as -700, here or under macroion", NULL,
-                       CHARGE, -1e10, 1e10},
-    {0}};
-
-enum {
+    SPHERES,
+    BOX,
     SHAPE,
     SEPARATION,
     DIRECTION,
-    SPHERES
+    LATTICE,
+    VOLUME_FRACTION,
+    REPEAT
 };
 
 static const Key geometry_keys[] = {
-    [SHAPE] = {"shape", "single, pair, line, triangle or tetrahedron; or list the 'spheres'"},
+    [SPHERES] = {"spheres"},
+    [BOX] = {"box", NULL, NULL, LENGTH, 1e-2, 1e8},
+    [SHAPE] = {"shape",
+               "single, pair, line, triangle or tetrahedron; or give 'spheres' or a 'lattice'"},
     [SEPARATION] = {"separation", "the distance between centres, a list, or {from, to, count}",
                     NULL, LENGTH, 0, FARTHEST},
     [DIRECTION] = {"direction", NULL, "[1, 0, 0]", DIMENSIONLESS, -FARTHEST, FARTHEST},
-    [SPHERES] = {"spheres"},
+    [LATTICE] = {"lattice"},
+    [VOLUME_FRACTION] = {"volume_fraction", "a number, a list, or {from, to, count}", NULL,
+                         DIMENSIONLESS, 1e-9, 0.99},
+    [REPEAT] = {"repeat", NULL, "1", DIMENSIONLESS, 1, MAX_SPHERES},
     {0}};
 
-static const char *const shape_names[] = {[SHAPE_SINGLE] = "single",
-                                          [SHAPE_PAIR] = "pair",
-                                          [SHAPE_LINE] = "line",
-                                          [SHAPE_TRIANGLE] = "triangle",
-                                          [SHAPE_TETRAHEDRON] = "tetrahedron",
-                                          NULL};
+/* In the order of their enumerations. */
+static const char *const shape_names[] = {"single",   "pair",        "line",
+                                          "triangle", "tetrahedron", NULL};
+static const char *const lattice_names[] = {"sc", "bcc", "fcc", "wigner_seitz", NULL};
 
-/* Overwrites what the map gives, and keeps the rest. */
-static Status read_properties(Node *map, Sphere *sphere, Error *error) {
-    if (node_find(map, sphere_keys[RADIUS].name)) {
-        TRY(key_forbid(map, &sphere_keys[DIAMETER], "the radius is given too. Keep one", error));
-        TRY(key_number(map, &sphere_keys[RADIUS], &sphere->radius, error));
-    } else if (node_find(map, sphere_keys[DIAMETER].name)) {
-        TRY(key_number(map, &sphere_keys[DIAMETER], &sphere->radius, error));
-        sphere->radius /= 2;
+/* What every point starts from, and the values of the scan. */
+typedef struct {
+    Node *geometry;
+    Sphere macroion;
+    double box[3];
+    Node *series;
+    double *values;
+    Job *job;
+    Error *error;
+} Reader;
+
+static Status forbid(const Reader *reader, int first, int last, const char *reason) {
+    for (int key = first; key <= last; key++)
+        TRY(key_forbid(reader->geometry, &geometry_keys[key], reason, reader->error));
+    return IONCLOUD_OK;
+}
+
+/* One number stands for three equal ones. */
+static Status read_triple(const Reader *reader, const Key *key, double triple[3]) {
+    Node *node = NULL;
+    TRY(key_node(reader->geometry, key, &node, reader->error));
+    if (node->kind == NODE_LIST)
+        return node_vector(node, key, triple, reader->error);
+    TRY(node_number(node, key, &triple[0], reader->error));
+    triple[1] = triple[2] = triple[0];
+    return IONCLOUD_OK;
+}
+
+/* Makes a point for each value of the key, or a single point if that is NULL. */
+static Status allocate_points(Reader *reader, const Key *key, int spheres) {
+    Job *job = reader->job;
+    int points = 1;
+    if (key) {
+        const int most = (int)fmin(MAX_POINTS, (double)MAX_POSITIONS / spheres);
+        TRY(key_node(reader->geometry, key, &reader->series, reader->error));
+        TRY(node_series(reader->series, key, most, &points, &reader->values, reader->error));
     }
-    if (node_find(map, sphere_keys[SPHERE_CHARGE].name))
-        TRY(key_number(map, &sphere_keys[SPHERE_CHARGE], &sphere->charge, error));
-    return IONCLOUD_OK;
-}
-
-static Status require_properties(Node *map, const Sphere *sphere, Error *error) {
-    Node *missing = NULL;
-    if (isnan(sphere->radius))
-        return key_node(map, &sphere_keys[RADIUS], &missing, error);
-    if (isnan(sphere->charge))
-        return key_node(map, &sphere_keys[SPHERE_CHARGE], &missing, error);
-    return IONCLOUD_OK;
-}
-
-static Status allocate_points(int points, int spheres, const Sphere *macroion, Job *job,
-                              Error *error) {
-    if (points < 1)
-        return FAIL(error, IONCLOUD_FAILED, "a job needs a point");
     job->points = calloc(points, sizeof *job->points);
     if (!job->points)
-        return OUT_OF_MEMORY(error);
-    for (job->point_count = 0; job->point_count < points; job->point_count++) {
-        Configuration *point = &job->points[job->point_count];
-        *point = (Configuration){spheres, calloc(spheres, sizeof(Sphere)), NAN};
+        return OUT_OF_MEMORY(reader->error);
+    do {
+        Configuration *point = &job->points[job->point_count++];
+        *point = (Configuration){.count = spheres,
+                                 .spheres = calloc(spheres, sizeof(Sphere)),
+                                 .separation = NAN,
+                                 .volume_fraction = NAN};
         if (!point->spheres)
-            return OUT_OF_MEMORY(error);
+            return OUT_OF_MEMORY(reader->error);
+        memcpy(point->box, reader->box, sizeof point->box);
         for (int i = 0; i < spheres; i++)
-            point->spheres[i] = *macroion;
-    }
+            point->spheres[i] = reader->macroion;
+    } while (job->point_count < points);
     return IONCLOUD_OK;
 }
 
-static Status read_spheres(Node *geometry, const Sphere *macroion, Job *job, Error *error) {
-    for (int key = SHAPE; key <= DIRECTION; key++)
-        TRY(key_forbid(geometry, &geometry_keys[key],
-                       "has no effect when the spheres are listed. Keep one of the two", error));
-    Node *list = node_find(geometry, geometry_keys[SPHERES].name);
+/* Blames entry `index` of the node if that is a list. A negative index stands for the later of the
+ * two spheres. */
+static Status refuse_overlap(const Reader *reader, const Configuration *point, const Node *node,
+                             int index, const char *mend) {
+    Overlap overlap;
+    if (!configuration_find_overlap(point, &overlap))
+        return IONCLOUD_OK;
+    if (node->kind == NODE_LIST)
+        node = node->children[index < 0 ? overlap.second : index];
+    char where[64] = "";
+    if (!isnan(point->separation))
+        append(where, sizeof where, "at %g nm, ", point->separation);
+    if (!isnan(point->volume_fraction))
+        append(where, sizeof where, "at %g, ", point->volume_fraction);
+    if (overlap.first == overlap.second)
+        return REFUSE(node, reader->error,
+                      "%ssphere %d overlaps its own image across a face of the box by %g nm. Make "
+                      "the box larger",
+                      where, overlap.first, overlap.depth);
+    return REFUSE(
+        node, reader->error, "%sspheres %d and %d overlap%s by %g nm. %s", where, overlap.first,
+        overlap.second, overlap.across_face ? " across a face of the box" : "", overlap.depth,
+        overlap.across_face && isnan(point->volume_fraction) ? "Move them, or make the box larger"
+                                                             : mend);
+}
+
+static Status read_spheres(Reader *reader, Node *list) {
+    TRY(forbid(reader, SHAPE, REPEAT,
+               "has no effect when the spheres are listed. Keep one of the two"));
     if (list->kind != NODE_LIST || list->count < 1 || list->count > MAX_SPHERES)
-        return REFUSE(list, error,
+        return REFUSE(list, reader->error,
                       "needs a list of 1 to %d spheres. Write each as '- {position: [x, y, z]}'",
                       MAX_SPHERES);
-    TRY(allocate_points(1, list->count, macroion, job, error));
-    Sphere *spheres = job->points[0].spheres;
-    for (int i = 0; i < list->count; i++) {
-        Node *entry = list->children[i], *position = NULL;
-        TRY(keys_expect(entry, sphere_keys, error));
-        TRY(key_node(entry, &sphere_keys[POSITION], &position, error));
-        TRY(node_vector(position, &sphere_keys[POSITION], spheres[i].centre, error));
-        TRY(read_properties(entry, &spheres[i], error));
-        TRY(require_properties(entry, &spheres[i], error));
-    }
-    int first = 0, second = 0;
-    if (configuration_find_overlap(&job->points[0], &first, &second))
-        return REFUSE(list->children[second], error,
-                      "spheres %d and %d overlap by %g nm. Put their centres at least %g nm apart",
-                      first, second, -spheres_gap(&spheres[first], &spheres[second]),
-                      spheres[first].radius + spheres[second].radius);
-    return IONCLOUD_OK;
+    TRY(allocate_points(reader, NULL, list->count));
+    const Configuration *point = reader->job->points;
+    for (int i = 0; i < list->count; i++)
+        TRY(sphere_read(list->children[i], &point->spheres[i], reader->error));
+    return refuse_overlap(reader, point, list, -1, "Move them apart");
 }
 
-static Status read_direction(Node *geometry, Shape shape, double direction[3], Error *error) {
+static Status read_direction(const Reader *reader, Shape shape, double direction[3]) {
     if (shape != SHAPE_PAIR && shape != SHAPE_LINE)
-        return key_forbid(geometry, &geometry_keys[DIRECTION],
-                          "applies only to a pair or a line. Remove it", error);
+        return forbid(reader, DIRECTION, DIRECTION, "applies only to a pair or a line. Remove it");
     Node *node = NULL;
-    TRY(key_node(geometry, &geometry_keys[DIRECTION], &node, error));
-    TRY(node_vector(node, &geometry_keys[DIRECTION], direction, error));
+    TRY(key_node(reader->geometry, &geometry_keys[DIRECTION], &node, reader->error));
+    TRY(node_vector(node, &geometry_keys[DIRECTION], direction, reader->error));
     if (norm(direction) < 1e-100)
-        return REFUSE(node, error, "has no length. Give a vector such as [1, 1, 0]");
+        return REFUSE(node, reader->error, "has no length. Give a vector such as [1, 1, 0]");
     normalise(direction);
     return IONCLOUD_OK;
 }
 
-static Status place_shape(const Node *node, Shape shape, const double direction[3],
-                          const double *separations, Job *job, Error *error) {
-    for (int p = 0; p < job->point_count; p++) {
-        Configuration *point = &job->points[p];
-        point->separation = separations[p];
-        shape_place(shape, separations[p], direction, point->spheres);
-        int first = 0, second = 0;
-        if (configuration_find_overlap(point, &first, &second))
-            return REFUSE(node->kind == NODE_LIST ? node->children[p] : node, error,
-                          "at %g nm the spheres overlap by %g nm. The separation is between "
-                          "centres: make it at least %g nm",
-                          separations[p],
-                          -spheres_gap(&point->spheres[first], &point->spheres[second]),
-                          2 * point->spheres[0].radius);
+static Status read_shape(Reader *reader) {
+    int shape = 0;
+    double direction[3] = {1, 0, 0};
+    TRY(key_word(reader->geometry, &geometry_keys[SHAPE], shape_names, &shape, reader->error));
+    TRY(forbid(reader, VOLUME_FRACTION, REPEAT, "applies only to a lattice. Remove it"));
+    TRY(read_direction(reader, shape, direction));
+    const bool single = shape == SHAPE_SINGLE;
+    if (single)
+        TRY(forbid(reader, SEPARATION, SEPARATION, "has no effect on a single sphere. Remove it"));
+    TRY(allocate_points(reader, single ? NULL : &geometry_keys[SEPARATION],
+                        shape_sphere_count(shape)));
+    for (int p = 0; p < reader->job->point_count; p++) {
+        Configuration *point = &reader->job->points[p];
+        shape_place(shape, single ? NAN : reader->values[p], direction, point);
+        TRY(refuse_overlap(reader, point, single ? reader->geometry : reader->series, p,
+                           "The separation is between centres: make it at least the diameter"));
     }
     return IONCLOUD_OK;
 }
 
-static Status read_shape(Node *geometry, const Sphere *macroion, Job *job, Error *error) {
-    int shape = 0, count = 0;
-    double direction[3] = {1, 0, 0}, *separations = NULL;
-    TRY(key_word(geometry, &geometry_keys[SHAPE], shape_names, &shape, error));
-    TRY(read_direction(geometry, shape, direction, error));
-    if (shape == SHAPE_SINGLE) {
-        TRY(key_forbid(geometry, &geometry_keys[SEPARATION],
-                       "has no effect on a single sphere. Remove it", error));
-        return allocate_points(1, 1, macroion, job, error);
+static Status read_repeat(const Reader *reader, int repeat[3], int *spheres) {
+    double cells[3];
+    TRY(read_triple(reader, &geometry_keys[REPEAT], cells));
+    const Node *node = node_find(reader->geometry, geometry_keys[REPEAT].name);
+    if (*spheres * box_volume(cells) > MAX_SPHERES)
+        return REFUSE(node, reader->error, "gives %g spheres, over the limit of %d. Repeat less",
+                      *spheres * box_volume(cells), MAX_SPHERES);
+    for (int k = 0; k < 3; k++) {
+        if (cells[k] != rint(cells[k]))
+            return REFUSE(node, reader->error, "%g has a fraction. Give a whole number", cells[k]);
+        repeat[k] = (int)cells[k];
+        *spheres *= repeat[k];
     }
-    Node *node = NULL;
-    TRY(key_node(geometry, &geometry_keys[SEPARATION], &node, error));
-    Status status =
-        node_series(node, &geometry_keys[SEPARATION], MAX_POINTS, &count, &separations, error);
-    if (status == IONCLOUD_OK)
-        status = allocate_points(count, shape_sphere_count(shape), macroion, job, error);
-    if (status == IONCLOUD_OK)
-        status = place_shape(node, shape, direction, separations, job, error);
-    free(separations);
-    return status;
+    return IONCLOUD_OK;
+}
+
+static Status read_lattice(Reader *reader) {
+    int lattice = 0, repeat[3] = {1, 1, 1};
+    TRY(forbid(reader, BOX, DIRECTION,
+               "has no effect on a lattice, which its volume_fraction sets. Keep one of the two"));
+    TRY(key_word(reader->geometry, &geometry_keys[LATTICE], lattice_names, &lattice,
+                 reader->error));
+    const bool cell = lattice == LATTICE_WIGNER_SEITZ;
+    int spheres = lattice_sphere_count(lattice);
+    reader->job->boundary = cell ? BOUNDARY_CELL : BOUNDARY_PERIODIC;
+    TRY(cell ? forbid(reader, REPEAT, REPEAT, "has no effect on a spherical cell. Remove it")
+             : read_repeat(reader, repeat, &spheres));
+    TRY(allocate_points(reader, &geometry_keys[VOLUME_FRACTION], spheres));
+    for (int p = 0; p < reader->job->point_count; p++) {
+        Configuration *point = &reader->job->points[p];
+        lattice_place(lattice, repeat, reader->values[p], point);
+        /* The spheres of the first cell have all the kinds of neighbour that there are. */
+        Configuration first_cell = *point;
+        first_cell.count = lattice == LATTICE_SC && spheres > 1 ? 2 : lattice_sphere_count(lattice);
+        TRY(refuse_overlap(reader, &first_cell, reader->series, p,
+                           "Spheres touch at 0.5235 in sc, 0.6801 in bcc and 0.7404 in fcc"));
+    }
+    return IONCLOUD_OK;
+}
+
+static Status read_points(Node *root, Reader *reader) {
+    Node *defaults = NULL;
+    TRY(key_section(root, &root_keys[KEY_GEOMETRY], geometry_keys, &reader->geometry,
+                    reader->error));
+    Node *list = node_find(reader->geometry, geometry_keys[SPHERES].name);
+    if (!list || node_find(root, root_keys[KEY_MACROION].name))
+        TRY(sphere_read_defaults(root, &defaults, &reader->macroion, reader->error));
+    if (node_find(reader->geometry, geometry_keys[BOX].name)) {
+        TRY(read_triple(reader, &geometry_keys[BOX], reader->box));
+        reader->job->boundary = BOUNDARY_PERIODIC;
+    }
+    if (list)
+        return read_spheres(reader, list);
+    TRY(sphere_require(defaults, &reader->macroion, reader->error));
+    return node_find(reader->geometry, geometry_keys[LATTICE].name) ? read_lattice(reader)
+                                                                    : read_shape(reader);
 }
 
 Status read_geometry(Node *root, Job *job, Error *error) {
-    Node *geometry = NULL, *defaults = NULL;
-    Sphere macroion = {.radius = NAN, .charge = NAN};
-    TRY(key_section(root, &root_keys[KEY_GEOMETRY], geometry_keys, &geometry, error));
-    const bool listed = node_find(geometry, geometry_keys[SPHERES].name) != NULL;
-    if (!listed || node_find(root, root_keys[KEY_MACROION].name)) {
-        TRY(key_section(root, &root_keys[KEY_MACROION], &sphere_keys[RADIUS], &defaults, error));
-        TRY(read_properties(defaults, &macroion, error));
-    }
-    if (listed)
-        return read_spheres(geometry, &macroion, job, error);
-    TRY(require_properties(defaults, &macroion, error));
-    return read_shape(geometry, &macroion, job, error);
+    Reader reader = {.macroion = {.radius = NAN, .charge = NAN}, .job = job, .error = error};
+    const Status status = read_points(root, &reader);
+    free(reader.values);
+    return status;
 }

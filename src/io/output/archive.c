@@ -33,7 +33,7 @@ static void put_integers(Archive *archive, const char *path, Extent extent, cons
 
 static void put_job(Archive *archive) {
     const Job *job = archive->results->job;
-    const Electrolyte *electrolyte = &job->electrolyte;
+    const Electrolyte at_first = job_electrolyte(job, 0), *electrolyte = &at_first;
     const int format = ARCHIVE_FORMAT_VERSION;
     const char *input = job->input;
     hdf5_text_attribute(&archive->file, "/", "format", "ioncloud results");
@@ -44,13 +44,15 @@ static void put_job(Archive *archive) {
     hdf5_strings(&archive->file, "input", 0, &input,
                  "a run file for this job, with overrides, defaults and mesh written out");
     put_number(archive, "bjerrum_length", electrolyte->bjerrum_length, "nm", "of the solvent");
-    put_number(archive, "kappa", electrolyte_kappa(electrolyte), "1/nm", "inverse Debye length");
+    put_number(archive, "kappa", electrolyte_kappa(electrolyte), "1/nm",
+               "inverse Debye length, at the first point");
 
     const Extent by_species = {{electrolyte->species_count}};
     GATHER(archive, int64_t, s, electrolyte->species_count, electrolyte->species[s].valence);
     put_integers(archive, "ions/valence", by_species, "by species");
     GATHER(archive, double, s, electrolyte->species_count, electrolyte->species[s].density / MOLAR);
-    put_doubles(archive, "ions/concentration", by_species, "mol/L", "by species");
+    put_doubles(archive, "ions/concentration", by_species, "mol/L",
+                "by species, at the first point");
 }
 
 static void put_spheres(Archive *archive) {
@@ -59,7 +61,13 @@ static void put_spheres(Archive *archive) {
     GATHER(archive, double, p, points, at[p].separation);
     put_doubles(archive, "separation", (Extent){{points}}, "nm",
                 "by point: between centres in a named shape, and otherwise NaN");
-    GATHER(archive, double, n, points *spheres * 3,
+    GATHER(archive, double, p, points, at[p].volume_fraction);
+    put_doubles(archive, "volume_fraction", (Extent){{points}}, NULL,
+                "by point: of a lattice or a spherical cell, and otherwise NaN");
+    GATHER(archive, double, n, 3 * points, at[n / 3].box[n % 3]);
+    put_doubles(archive, "box", (Extent){{points, 3}}, "nm",
+                "by point and axis: the periodic box, or zeros if there is none");
+    GATHER(archive, double, n, 3 * points * spheres,
            at[n / 3 / spheres].spheres[n / 3 % spheres].centre[n % 3]);
     put_doubles(archive, "positions", (Extent){{points, spheres, 3}}, "nm",
                 "by point, sphere and axis");
@@ -69,33 +77,64 @@ static void put_spheres(Archive *archive) {
     put_doubles(archive, "charges", (Extent){{points, spheres}}, "e", "by point and sphere");
 }
 
-static void put_scalar(Archive *archive, Scalar scalar) {
+typedef Quantity Getter(const PointResult *point, size_t index);
+
+static Quantity scalar(const PointResult *point, size_t index) {
+    return point->scalars[index];
+}
+
+static Quantity ion_number(const PointResult *point, size_t index) {
+    return point->ion_numbers[index];
+}
+
+static Quantity term(const PointResult *point, size_t index) {
+    return point->terms[index].energy;
+}
+
+static Quantity relative_term(const PointResult *point, size_t index) {
+    return point->terms[index].relative;
+}
+
+/* A group with a value and an error for each point, or for each point and `width` indices. */
+static void put_quantities(Archive *archive, const char *name, Getter *get, size_t first,
+                           size_t width, const char *unit, const char *meaning) {
     const PointResult *at = archive->results->points;
-    const Extent extent = {{archive->results->count}};
-    const ScalarInfo *info = &scalar_info[scalar];
+    const Extent extent = {{archive->results->count, width}};
+    const size_t row = width > 0 ? width : 1, count = row * archive->results->count;
     char path[64];
-    snprintf(path, sizeof path, "%s/value", info->name);
-    GATHER(archive, double, p, extent.lengths[0], at[p].scalars[scalar].value);
-    put_doubles(archive, path, extent, info->unit, info->meaning);
-    snprintf(path, sizeof path, "%s/error", info->name);
-    GATHER(archive, double, p, extent.lengths[0], at[p].scalars[scalar].error);
-    put_doubles(archive, path, extent, info->unit, "by point: absolute error bar");
+    snprintf(path, sizeof path, "%s/value", name);
+    GATHER(archive, double, n, count, get(&at[n / row], first + n % row).value);
+    put_doubles(archive, path, extent, unit, meaning);
+    snprintf(path, sizeof path, "%s/error", name);
+    GATHER(archive, double, n, count, get(&at[n / row], first + n % row).error);
+    put_doubles(archive, path, extent, unit, "the absolute error bar of each value");
 }
 
 static void put_terms(Archive *archive) {
-    const PointResult *at = archive->results->points;
-    const size_t points = archive->results->count, terms = at->term_count;
-    const size_t spheres = archive->results->job->points->count;
-    GATHER(archive, int64_t, n, terms * spheres,
-           subset_has(at->terms[n / spheres].spheres, (int)(n % spheres)));
+    const PointResult *first = archive->results->points;
+    const size_t terms = first->term_count, spheres = archive->results->job->points->count;
+    const size_t entries = terms * spheres;
+    GATHER(archive, int64_t, n, entries,
+           subset_has(first->terms[n / spheres].spheres, (int)(n % spheres)));
     put_integers(archive, "terms/members", (Extent){{terms, spheres}},
                  "by term and sphere: 1 if the term involves the sphere");
-    GATHER(archive, double, n, points *terms, at[n / terms].terms[n % terms].energy.value);
-    put_doubles(archive, "terms/value", (Extent){{points, terms}}, "kT",
-                "by point and term: the many-body energy");
-    GATHER(archive, double, n, points *terms, at[n / terms].terms[n % terms].energy.error);
-    put_doubles(archive, "terms/error", (Extent){{points, terms}}, "kT",
-                "by point and term: absolute error bar");
+    put_quantities(archive, "terms", term, 0, terms, "kT",
+                   "by point and term: the many-body energy");
+    if (job_reports(archive->results->job, RELATIVE_ENERGY))
+        put_quantities(archive, "terms/relative", relative_term, 0, terms, "kT",
+                       "by point and term: less that at the scan's largest separation");
+}
+
+static void put_forces(Archive *archive) {
+    const PointResult *at = archive->results->points;
+    const size_t points = archive->results->count, spheres = archive->results->job->points->count;
+    GATHER(archive, double, n, 3 * points * spheres,
+           at[n / 3 / spheres].forces[n / 3 % spheres].value[n % 3]);
+    put_doubles(archive, "forces/value", (Extent){{points, spheres, 3}}, "kT/nm",
+                "by point, sphere and axis");
+    GATHER(archive, double, n, spheres *points, at[n / spheres].forces[n % spheres].error);
+    put_doubles(archive, "forces/error", (Extent){{points, spheres}}, "kT/nm",
+                "by point and sphere: absolute error bar of the vector");
 }
 
 static void put_outcomes(Archive *archive) {
@@ -120,7 +159,7 @@ static void put_outcomes(Archive *archive) {
 
 Status archive_write(const Results *results, FILE *stream, Error *error) {
     const size_t spheres = results->job->points->count, terms = results->points->term_count;
-    const size_t largest = results->count * (3 * spheres + terms) + terms * spheres + MAX_SPECIES;
+    const size_t largest = results->count * (3 * spheres + terms + MAX_SPECIES) + terms * spheres;
     Archive archive = {.results = results, .buffer = calloc(largest, sizeof(double))};
     if (!archive.buffer)
         return OUT_OF_MEMORY(error);
@@ -129,9 +168,15 @@ Status archive_write(const Results *results, FILE *stream, Error *error) {
     put_spheres(&archive);
     for (int s = 0; s < SCALAR_COUNT; s++)
         if (job_reports(results->job, s))
-            put_scalar(&archive, s);
+            put_quantities(&archive, scalar_info[s].name, scalar, s, 0, scalar_info[s].unit,
+                           scalar_info[s].meaning);
     if (terms > 0)
         put_terms(&archive);
+    if (results->points->forces)
+        put_forces(&archive);
+    if (job_reported_species(results->job) > 0)
+        put_quantities(&archive, "ion_numbers", ion_number, 0, job_reported_species(results->job),
+                       "ions", "by point and species: in the box or cell");
     put_outcomes(&archive);
     free(archive.buffer);
     return hdf5_finish(&archive.file, stream, error);

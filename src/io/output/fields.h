@@ -4,7 +4,7 @@
 
 #include "study/study.h"
 
-/* A rectilinear grid: even over the spheres, and coarser with distance. */
+/* The volume, on a rectilinear grid. */
 PetscErrorCode cloud_write(const Study *study, int point, bool converged, FILE *stream);
-/* The spheres as one surface of triangles. */
+/* The spheres as one surface of triangles. A box has every image that reaches into it. */
 PetscErrorCode spheres_write(const Study *study, int point, bool converged, FILE *stream);

@@ -56,8 +56,10 @@ static bool is_field_file(const char *name, FieldFile kind) {
     return digits >= 4 && strcmp(name + stem + digits, field_files[kind].extension) == 0;
 }
 
-void folder_clear_fields(const char *directory) {
+void folder_clear_extras(const char *directory) {
     char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/forces.csv", directory);
+    unlink(path);
     for (int kind = 0; kind < COUNT_OF(field_files); kind++) {
         snprintf(path, sizeof path, "%s/%s", directory, field_files[kind].collection);
         unlink(path);
@@ -73,13 +75,13 @@ void folder_clear_fields(const char *directory) {
     closedir(listing);
 }
 
-/* ParaView sorts a collection by time, and merges equal times. The separation can serve as the
- * time only if no two points share one. */
-static bool separations_can_be_times(const Job *job) {
-    bool rising = !isnan(job->points[0].separation), falling = rising;
+/* ParaView sorts a collection by time, and merges equal times. The scan's values can serve as the
+ * times only if no two points share one. */
+static bool values_can_be_times(const Job *job) {
+    bool rising = !isnan(job_scan_value(job, 0)), falling = rising;
     for (int p = 1; p < job->point_count; p++) {
-        rising = rising && job->points[p].separation > job->points[p - 1].separation;
-        falling = falling && job->points[p].separation < job->points[p - 1].separation;
+        rising = rising && job_scan_value(job, p) > job_scan_value(job, p - 1);
+        falling = falling && job_scan_value(job, p) < job_scan_value(job, p - 1);
     }
     return rising || falling;
 }
@@ -88,7 +90,7 @@ static Status save_collection(const char *directory, const Results *results, Fie
                               Error *error) {
     AtomicFile file;
     TRY(atomic_open(directory, field_files[kind].collection, &file, error));
-    const bool by_separation = separations_can_be_times(results->job);
+    const bool by_value = values_can_be_times(results->job);
     fputs("<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n",
           file.stream);
     for (int p = 0; p < results->count; p++) {
@@ -96,7 +98,7 @@ static Status save_collection(const char *directory, const Results *results, Fie
         folder_field_name(kind, p, name);
         if (results->points[p].has_fields)
             fprintf(file.stream, "<DataSet timestep=\"%.12g\" part=\"0\" file=\"%s\"/>\n",
-                    by_separation ? results->job->points[p].separation : p, name);
+                    by_value ? job_scan_value(results->job, p) : p, name);
     }
     fputs("</Collection>\n</VTKFile>\n", file.stream);
     return atomic_close(&file, error);
@@ -114,6 +116,11 @@ Status folder_save(const char *directory, const Results *results, Error *error) 
     TRY(atomic_open(directory, "results.csv", &file, error));
     csv_print(results, file.stream);
     TRY(atomic_close(&file, error));
+    if (results->job->compute & COMPUTE_FORCES) {
+        TRY(atomic_open(directory, "forces.csv", &file, error));
+        csv_print_forces(results, file.stream);
+        TRY(atomic_close(&file, error));
+    }
     for (int kind = 0; kind < COUNT_OF(field_files); kind++)
         if (results->job->compute & COMPUTE_FIELDS)
             TRY(save_collection(directory, results, kind, error));

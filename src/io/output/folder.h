@@ -5,9 +5,9 @@
 
 /* Makes the directory. It refuses one that has another job's results, unless told to overwrite. */
 Status folder_prepare(const char *directory, const Job *job, bool overwrite, Error *error);
-/* Removes the fields of an earlier run, so that none is taken for one of this run's. */
-void folder_clear_fields(const char *directory);
-/* Writes results.h5, results.csv, and the collections that list the fields. */
+/* Removes the forces and fields of an earlier run, so that none is taken for one of this run's. */
+void folder_clear_extras(const char *directory);
+/* Writes results.h5, the tables, and the collections that list the fields. */
 Status folder_save(const char *directory, const Results *results, Error *error);
 
 typedef enum {

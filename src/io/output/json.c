@@ -26,16 +26,35 @@ static json_t *with_quantity(json_t *object, Quantity quantity) {
     return with_member(object, "error", json_number(quantity.error));
 }
 
-static json_t *positions_json(const Configuration *configuration) {
+static json_t *vector_json(const double x[3]) {
+    return json_pack("[ooo]", json_number(x[0]), json_number(x[1]), json_number(x[2]));
+}
+
+static json_t *forces_json(int spheres, const Force *forces) {
     json_t *list = json_array();
-    for (int i = 0; i < configuration->count; i++) {
-        const double *x = configuration->spheres[i].centre;
-        list = with_item(list, json_pack("[fff]", x[0], x[1], x[2]));
-    }
+    for (int i = 0; i < spheres; i++)
+        list = with_item(list, json_pack("{so so}", "value", vector_json(forces[i].value), "error",
+                                         json_number(forces[i].error)));
     return list;
 }
 
-static json_t *terms_json(const PointResult *point) {
+static json_t *ions_json(const Job *job, const PointResult *point) {
+    json_t *list = json_array();
+    for (int s = 0; s < job_reported_species(job); s++)
+        list = with_item(
+            list, with_quantity(json_pack("{si}", "valence", job->electrolyte.species[s].valence),
+                                point->ion_numbers[s]));
+    return list;
+}
+
+static json_t *positions_json(const Configuration *configuration) {
+    json_t *list = json_array();
+    for (int i = 0; i < configuration->count; i++)
+        list = with_item(list, vector_json(configuration->spheres[i].centre));
+    return list;
+}
+
+static json_t *terms_json(const Job *job, const PointResult *point) {
     json_t *list = json_array();
     for (int t = 0; t < point->term_count; t++) {
         json_t *spheres = json_array();
@@ -43,7 +62,11 @@ static json_t *terms_json(const PointResult *point) {
             if (subset_has(point->terms[t].spheres, i))
                 spheres = with_item(spheres, json_integer(i));
         json_t *term = with_member(json_object(), "spheres", spheres);
-        list = with_item(list, with_quantity(term, point->terms[t].energy));
+        term = with_quantity(term, point->terms[t].energy);
+        if (job_reports(job, RELATIVE_ENERGY))
+            term = with_member(term, "relative",
+                               with_quantity(json_object(), point->terms[t].relative));
+        list = with_item(list, term);
     }
     return list;
 }
@@ -55,6 +78,12 @@ static json_t *point_json(const Results *results, int index) {
     json_t *object = json_object();
     if (!isnan(configuration->separation))
         object = with_member(object, "separation", json_real(configuration->separation));
+    if (!isnan(configuration->volume_fraction))
+        object = with_member(object, "volume_fraction", json_real(configuration->volume_fraction));
+    if (box_is_periodic(configuration->box))
+        object = with_member(object, "box", vector_json(configuration->box));
+    if (job->electrolyte.ensemble == ENSEMBLE_CANONICAL)
+        object = with_member(object, "kappa", json_real(job_kappa(job, index)));
     object = with_member(object, "positions", positions_json(configuration));
     object = with_member(object, "converged", json_boolean(point->converged));
     if (!point->converged)
@@ -64,7 +93,11 @@ static json_t *point_json(const Results *results, int index) {
             object = with_member(object, scalar_info[s].name,
                                  with_quantity(json_object(), point->scalars[s]));
     if (job->compute & COMPUTE_MANY_BODY)
-        object = with_member(object, "terms", terms_json(point));
+        object = with_member(object, "terms", terms_json(job, point));
+    if (point->forces)
+        object = with_member(object, "forces", forces_json(configuration->count, point->forces));
+    if (job_reported_species(job) > 0)
+        object = with_member(object, "ion_numbers", ions_json(job, point));
     object = with_member(object, "resolution", json_real(point->resolution));
     object = with_member(object, "nodes", json_integer((json_int_t)point->nodes));
     object = with_member(object, "solves", json_integer(point->solves));
@@ -86,6 +119,6 @@ Status json_print_results(const Results *results, FILE *stream, Error *error) {
     for (int p = 0; p < results->count; p++)
         points = with_item(points, point_json(results, p));
     return json_print(json_pack("{ss ss sf so}", "version", IONCLOUD_VERSION, "title", job->title,
-                                "kappa", electrolyte_kappa(&job->electrolyte), "points", points),
+                                "kappa", job_kappa(job, 0), "points", points),
                       stream, error);
 }

@@ -13,7 +13,7 @@ typedef struct {
     int normals, index, points, connectivity, offsets;
 } Arrays;
 
-static Globe globe_for(int spheres) {
+static Globe globe_for(size_t spheres) {
     const int steps = spheres <= 100 ? 48 : 16;
     Globe globe = {.rings = steps - 1, .around = 2 * steps};
     globe.vertices = (size_t)globe.rings * globe.around + 2;
@@ -71,7 +71,7 @@ static Arrays write_header(VtkFile *file, const Globe *globe, size_t spheres,
 
 /* Leaves the vertices' positions in `scratch`, which has room for the corners. */
 static void write_shape(VtkFile *file, const Arrays *arrays, const Globe *globe, size_t index,
-                        const Sphere *sphere, double *scratch) {
+                        int number, const double centre[3], double radius, double *scratch) {
     const size_t vertices = globe->vertices, triangles = globe->triangles;
     globe_corners(globe, index * vertices, scratch);
     vtk_fill(file, arrays->connectivity, 3 * index * triangles, 3 * triangles, scratch);
@@ -79,38 +79,52 @@ static void write_shape(VtkFile *file, const Arrays *arrays, const Globe *globe,
         scratch[t] = 3 * (double)(index * triangles + t + 1);
     vtk_fill(file, arrays->offsets, index * triangles, triangles, scratch);
     for (size_t v = 0; v < vertices; v++)
-        scratch[v] = (double)index;
+        scratch[v] = number;
     vtk_fill(file, arrays->index, index * vertices, vertices, scratch);
     for (size_t v = 0; v < vertices; v++)
         globe_normal(globe, v, scratch + 3 * v);
     vtk_fill(file, arrays->normals, 3 * index * vertices, 3 * vertices, scratch);
     for (size_t v = 0; v < vertices; v++)
-        add_scaled(sphere->centre, sphere->radius, scratch + 3 * v, scratch + 3 * v);
+        add_scaled(centre, radius, scratch + 3 * v, scratch + 3 * v);
     vtk_fill(file, arrays->points, 3 * index * vertices, 3 * vertices, scratch);
+}
+
+static Images images_drawn(const Configuration *configuration, int index) {
+    const Sphere *sphere = &configuration->spheres[index];
+    const double *box = configuration->box, corner[3] = {0, 0, 0};
+    return images_within(box, sphere->centre, corner, box,
+                         box_is_periodic(box) ? 0.999 * sphere->radius : INFINITY);
 }
 
 PetscErrorCode spheres_write(const Study *study, int point, bool converged, FILE *stream) {
     PetscFunctionBeginUser;
     const Configuration *configuration = &study->job->points[point];
     const Functional *functional = study->functional;
-    const Globe globe = globe_for(configuration->count);
+    size_t drawn = 0, index = 0;
+    for (int i = 0; i < configuration->count; i++)
+        for (Images image = images_drawn(configuration, i); images_next(&image);)
+            drawn++;
+    const Globe globe = globe_for(drawn);
     FieldList unused, fields;
     functional->list_fields(functional, &unused, &fields);
     VtkFile file = vtk_begin(stream, "PolyData", "", converged);
-    const Arrays arrays = write_header(&file, &globe, configuration->count, &fields);
+    const Arrays arrays = write_header(&file, &globe, drawn, &fields);
 
     double *positions = NULL, *values = NULL;
     PetscCall(
         PetscMalloc2(3 * globe.triangles, &positions, fields.count * globe.vertices, &values));
-    for (int i = 0; i < configuration->count; i++) {
-        write_shape(&file, &arrays, &globe, i, &configuration->spheres[i], positions);
-        for (size_t v = 0; v < globe.vertices; v++)
-            frame_from_user(&study->cluster.frame, positions + 3 * v, positions + 3 * v);
-        PetscCall(
-            functional->sample_surface(functional, i, (int)globe.vertices, positions, values));
-        for (int f = 0; f < fields.count; f++)
-            vtk_fill(&file, f, i * globe.vertices, globe.vertices, values + f * globe.vertices);
-    }
+    for (int i = 0; i < configuration->count; i++)
+        for (Images image = images_drawn(configuration, i); images_next(&image); index++) {
+            write_shape(&file, &arrays, &globe, index, i, image.position,
+                        configuration->spheres[i].radius, positions);
+            for (size_t v = 0; v < globe.vertices; v++)
+                frame_from_user(&study->cluster.frame, positions + 3 * v, positions + 3 * v);
+            PetscCall(
+                functional->sample_surface(functional, i, (int)globe.vertices, positions, values));
+            for (int f = 0; f < fields.count; f++)
+                vtk_fill(&file, f, index * globe.vertices, globe.vertices,
+                         values + f * globe.vertices);
+        }
     PetscCall(PetscFree2(positions, values));
     PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -6,7 +6,7 @@
 
 static void print_text(const Study *study, const Plan *plan, const Scales *scales, FILE *stream) {
     const Job *job = study->job;
-    const Electrolyte *electrolyte = &job->electrolyte;
+    const Electrolyte at_first = job_electrolyte(job, 0), *electrolyte = &at_first;
     fprintf(stream, "%s is valid.\n\n", job->path);
     fprintf(stream, "  points              %d\n", job->point_count);
     fprintf(stream, "  spheres             %d\n", job->points[0].count);

@@ -1,0 +1,18 @@
+/* The grid on which fields are written: even over the spheres, and coarser with distance. */
+#pragma once
+
+#include "study/study.h"
+
+/* Along the user's axes and in the user's coordinates. A box runs from 0 to its side. */
+typedef struct {
+    int count[3];
+    double *nodes[3];
+    double *widths[3]; /* the weights of the trapezoidal rule */
+} View;
+
+PetscErrorCode view_create(const Study *study, int point, View *view);
+PetscErrorCode view_destroy(View *view);
+
+static inline size_t view_size(const View *view) {
+    return (size_t)view->count[0] * view->count[1] * view->count[2];
+}
