@@ -51,7 +51,8 @@ def test_symmetry_that_forbids_a_force_gives_exactly_none(program):
 @pytest.mark.parametrize("theory", ["poisson_boltzmann", "debye_huckel"])
 @pytest.mark.parametrize("canonical", [False, True])
 def test_pressure_is_minus_the_slope_in_volume_plus_any_ideal_term(program, theory, canonical):
-    ions = [{"valence": 2, "number": 600}, {"valence": -1, "number": 100}]
+    fixed = {"ensemble": "canonical",
+             "ions": [{"valence": 2, "number": 600}, {"valence": -1, "number": 100}]}
     sides, rows = np.array([260., 150, 130]), [(0, 0, 0, 50, -700), (115, 0, 0, 40, -400)]
     volume = sides.prod()
 
@@ -59,7 +60,7 @@ def test_pressure_is_minus_the_slope_in_volume_plus_any_ideal_term(program, theo
         stretched = [(*(scale * x for x in row[:3]), *row[3:]) for row in rows]
         return program.solve({
             "theory": theory, "accuracy": {"tolerance": 2e-5},
-            "electrolyte": {"ensemble": "canonical", "ions": ions} if canonical else {"salt": "40 uM"},
+            "electrolyte": fixed if canonical else {"salt": "40 uM"},
             "geometry": spheres(*stretched) | {"box": list(scale * sides)}} | keys)[0]
 
     pressure = solve(1, compute=["pressure"], accuracy={"tolerance": 2e-4})["pressure"]

@@ -53,12 +53,13 @@ def test_a_boxs_forces_ions_and_relative_energies_are_saved(program):
             np.testing.assert_allclose(getattr(results[name], part),
                                        [[entry[part] for entry in p[name]] for p in points])
         for name in ("pressure", "mean_potential", "relative_energy"):
-            np.testing.assert_allclose(getattr(results[name], part), [p[name][part] for p in points])
+            np.testing.assert_allclose(getattr(results[name], part),
+                                       [point[name][part] for point in points])
         np.testing.assert_allclose(getattr(results.relative_terms[0, 1], part),
                                    [point["terms"][0]["relative"][part] for point in points])
     with open(program.output / "forces.csv") as file:
-        np.testing.assert_allclose([float(row["force_x_kT_per_nm"]) for row in csv.DictReader(file)],
-                                   results["forces"].value[:, :, 0].ravel())
+        along_x = [float(row["force_x_kT_per_nm"]) for row in csv.DictReader(file)]
+    np.testing.assert_allclose(along_x, results["forces"].value[:, :, 0].ravel())
     with open(program.output / "results.csv") as file:
         row = next(csv.DictReader(file))
     assert float(row["pressure_kT_per_nm3"]) == points[0]["pressure"]["value"]
