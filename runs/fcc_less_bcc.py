@@ -1,27 +1,20 @@
 #!/usr/bin/python3
 """The static free energy of fcc less bcc for each sphere, against salt and density."""
 
-import json
 import math
-import os
-import subprocess
-from pathlib import Path
 
-HERE = Path(__file__).resolve().parent
-PROGRAM = os.environ.get("IONCLOUD", str(HERE.parent / "build" / "ioncloud"))
+from examples import solve
+
 SALTS = ["1 uM", "10 uM", "100 uM"]
 
 
 def energies(lattice: str, salt: str) -> dict[float, tuple[float, float]]:
     """The value and its error for each sphere, by volume fraction."""
-    output = subprocess.run(
-        [PROGRAM, "run", str(HERE / "crystal-energy.yaml"), "--json",
-         "--set", f"geometry.lattice={lattice}", "--set", f"electrolyte.salt={salt}",
-         "-o", f"results/fcc_less_bcc/{lattice}-{salt.replace(' ', '')}"],
-        stdout=subprocess.PIPE, check=True).stdout
+    points = solve("crystal-energy.yaml", f"results/fcc_less_bcc/{lattice}-{salt.replace(' ', '')}",
+                   f"geometry.lattice={lattice}", f"electrolyte.salt={salt}")
     return {point["volume_fraction"]: (point["free_energy"]["value"] / len(point["positions"]),
                                        point["free_energy"]["error"] / len(point["positions"]))
-            for point in json.loads(output)["points"]}
+            for point in points}
 
 
 def main() -> None:

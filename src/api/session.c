@@ -24,6 +24,8 @@ static void shorten_lone_start(void) {
         if (getenv(launchers[i]))
             return;
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    /* Such processes would all share one scratch directory, and race to make and remove it. */
+    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
 }

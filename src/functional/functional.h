@@ -23,7 +23,8 @@ typedef struct {
     double target; /* kT: how close the energy must come to the grid's exact answer */
     /* What to take from the solution besides. All is for ALL_SPHERES only. */
     bool pressure;
-    Force *forces; /* room for each sphere's, along the user's axes; or NULL */
+    Force *forces;          /* room for each sphere's, along the user's axes; or NULL */
+    SurfaceState *surfaces; /* likewise */
 } Request;
 
 /* The errors leave out the grid's. */
@@ -53,12 +54,21 @@ typedef struct {
     double conserved_total, conserved_scale;
 } FieldList;
 
+typedef enum {
+    ENRICHED_NONE,
+    ENRICHED_SOME,
+    ENRICHED_ALL /* and energies now converge at a higher order */
+} Enrichment;
+
 typedef struct Functional Functional;
 
 struct Functional {
     /* Turns to a cluster, which must stay alive until the next. Where the model cannot describe
      * it, `failure` gets the reason, and is otherwise left empty. */
     PetscErrorCode (*place)(Functional *self, const Cluster *cluster, Error *failure);
+    /* Until the next `place`, uses a scheme that costs about twice as much on a grid and converges
+     * faster. NULL in a model that has none. */
+    PetscErrorCode (*enrich)(Functional *self, Enrichment *outcome);
     /* The part of the free energy that is a sum over the spheres and needs no grid. In open space
      * it is that of each sphere alone. */
     Quantity (*own_energy)(const Functional *self);

@@ -89,7 +89,7 @@ static double fold(const Axis *axis, double x) {
     return PetscClipInterval(x, axis->nodes[-1], axis->nodes[axis->count]);
 }
 
-int axis_interpolate(const Axis *axis, double x, double weights[WINDOW]) {
+static inline int lagrange(const Axis *axis, double x, bool derivative, double weights[WINDOW]) {
     x = fold(axis, x);
     const int first = axis_cell(axis, x) - (STENCIL_REACH - 1);
     const int start = axis_wraps(axis) ? first : PetscClipInterval(first, 0, axis->count - WINDOW);
@@ -97,17 +97,26 @@ int axis_interpolate(const Axis *axis, double x, double weights[WINDOW]) {
     for (int i = 0; i < WINDOW; i++)
         weights[i] = 0;
     for (int i = 0; i < WINDOW; i++) {
-        double numerator = 1, denominator = 1;
+        double numerator = 1, slope = 0, denominator = 1;
         for (int j = 0; j < WINDOW; j++)
             if (j != i) {
+                slope = slope * (x - nodes[j]) + numerator;
                 numerator *= x - nodes[j];
                 denominator *= nodes[i] - nodes[j];
             }
         int node = first + i;
         if (reflect(axis, &node))
-            weights[node - start] += numerator / denominator;
+            weights[node - start] += (derivative ? slope : numerator) / denominator;
     }
     return start;
+}
+
+int axis_interpolate(const Axis *axis, double x, double weights[WINDOW]) {
+    return lagrange(axis, x, false, weights);
+}
+
+void axis_differentiate(const Axis *axis, double x, double weights[WINDOW]) {
+    lagrange(axis, x, true, weights);
 }
 
 /* Cubic Hermite interpolation of the widths, with slopes from central differences. */

@@ -42,6 +42,8 @@ static inline int axis_unknown(const Axis *axis, int index) {
 /* The Lagrange weights of WINDOW nodes at x. Returns the first. They pass the ends only on an axis
  * that wraps. */
 int axis_interpolate(const Axis *axis, double x, double weights[WINDOW]);
+/* The weights of the derivative, on the same nodes. x must be on the kept side of a mirror. */
+void axis_differentiate(const Axis *axis, double x, double weights[WINDOW]);
 /* The local spacing, as a smooth function of x. */
 double axis_spacing(const Axis *axis, double x);
 /* The last node at or below x, from -1 to count - 1. */

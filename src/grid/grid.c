@@ -69,6 +69,28 @@ static void collect_point(const double position[3], double weight, void *context
     memcpy(grid->point_positions[index], position, sizeof *grid->point_positions);
 }
 
+static PetscErrorCode create_probes(Collector *collector) {
+    PetscFunctionBeginUser;
+    Grid *grid = collector->grid;
+    const Scene *scene = &grid->layout->scene;
+    PetscCall(PetscCalloc1(scene->ball_count, &grid->probes));
+    for (int b = 0; b < scene->ball_count; b++) {
+        Probe *probe = &grid->probes[b];
+        PetscCall(probe_create(&scene->balls[b], grid->axes, grid->resolution, probe));
+        probe->first_site = grid->node_count + grid->point_count;
+        for (int slot = 0; slot < probe->ray_count * probe->level_count; slot++) {
+            const size_t before = grid->point_count;
+            double x[3];
+            probe_position(probe, slot, x);
+            collect_point(x, 0, collector);
+            if (grid->point_count > before)
+                probe->slots[probe->site_count++] = slot;
+        }
+        PetscCall(probe_complete(probe));
+    }
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode create_sites(Grid *grid) {
     PetscFunctionBeginUser;
     const Quadrature quadrature = {grid->layout, grid->axes, grid->resolution};
@@ -78,6 +100,7 @@ static PetscErrorCode create_sites(Grid *grid) {
     PetscCall(reserve_points(&collector, 4096));
     quadrature_node_weights(&quadrature, block, grid->weights);
     PetscCall(quadrature_visit_points(&quadrature, block, collect_point, &collector));
+    PetscCall(create_probes(&collector));
     PetscCall(collector.failure);
     grid->site_count = grid->node_count + grid->point_count;
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -108,6 +131,9 @@ PetscErrorCode grid_destroy(Grid **grid) {
     PetscCall(VecDestroy(&self->ghosted_in));
     PetscCall(VecDestroy(&self->ghosted_out));
     PetscCall(DMDestroy(&self->dm));
+    for (int b = 0; self->probes && b < self->layout->scene.ball_count; b++)
+        PetscCall(probe_destroy(&self->probes[b]));
+    PetscCall(PetscFree(self->probes));
     PetscCall(PetscFree(self->weights));
     PetscCall(PetscFree(self->points));
     PetscCall(PetscFree(self->point_positions));
@@ -121,6 +147,13 @@ PetscErrorCode grid_measure(const Layout *layout, double resolution, unsigned mi
     Axis axes[3];
     PetscCall(layout_axes(layout, resolution, layout_reach(resolution), mirrors, axes));
     size->points = quadrature_estimate_points(&(Quadrature){layout, axes, resolution});
+    size->probe_bytes = 0;
+    for (int b = 0; b < layout->scene.ball_count; b++) {
+        double points = 0, bytes = 0;
+        probe_measure(&layout->scene.balls[b], axes, resolution, &points, &bytes);
+        size->points += points;
+        size->probe_bytes += bytes;
+    }
     size->nodes = 1;
     for (int k = 0; k < 3; k++) {
         size->shape[k] = axes[k].count;
@@ -128,6 +161,16 @@ PetscErrorCode grid_measure(const Layout *layout, double resolution, unsigned mi
         PetscCall(axis_destroy(&axes[k]));
     }
     PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+unsigned grid_fold(const Grid *grid, double position[3]) {
+    unsigned used = 0;
+    for (int k = 0; k < 3; k++)
+        if (grid->axes[k].mirrored && wrap(position[k], grid->axes[k].period) < 0) {
+            position[k] = -position[k];
+            used |= 1U << k;
+        }
+    return used;
 }
 
 void grid_site_position(const Grid *grid, size_t site, double position[3]) {

@@ -1,10 +1,11 @@
 /* A distributed tensor grid around a cluster, with its quadrature.
  *
  * The unknowns live on the nodes. A site is a place where an integrand is evaluated: this rank's
- * nodes come first, in the order of its part of a Vec, and then its Gauss points. */
+ * nodes come first, in the order of its part of a Vec, then its Gauss points, and last the points
+ * of the probes, which have no weight. */
 #pragma once
 
-#include "grid/layout.h"
+#include "grid/probe.h"
 
 #include <petscdmda.h>
 
@@ -28,12 +29,14 @@ typedef struct {
     double *weights; /* nm^3, by site */
     GridPoint *points;
     double (*point_positions)[3];
+    Probe *probes; /* by ball */
 } Grid;
 
 /* Totals over all ranks. */
 typedef struct {
     int shape[3]; /* nodes along each axis, after folding by the mirrors */
     double nodes, points;
+    double probe_bytes;
 } GridSize;
 
 PetscErrorCode grid_create(const Team *team, const Layout *layout, double resolution,
@@ -43,7 +46,13 @@ PetscErrorCode grid_destroy(Grid **grid);
 PetscErrorCode grid_measure(const Layout *layout, double resolution, unsigned mirrors,
                             GridSize *size);
 
+/* Reflects a position to the kept side of the mirrors. Returns the bits of those that it used. */
+unsigned grid_fold(const Grid *grid, double position[3]);
 void grid_site_position(const Grid *grid, size_t site, double position[3]);
+
+static inline size_t grid_first_probe_site(const Grid *grid) {
+    return grid->probes[0].first_site;
+}
 
 /* The strides of y and z in the ghosted block. */
 static inline size_t grid_row_stride(const Grid *grid) {

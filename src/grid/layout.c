@@ -16,9 +16,10 @@ enum {
     FEW_CAPS = 12
 };
 
-/* The focus of a ball on the cap that faces another, centred at `there`. False if it needs none. */
-static bool face_focus(const Ball *ball, const Ball *other, const double there[3],
-                       double decay_length, Focus focus[3]) {
+/* The focus of a ball on the cap that faces another, centred at `there`. False if it needs none.
+ * Raises the ball's degree scale to what that cap needs. */
+static bool face_focus(Ball *ball, const Ball *other, const double there[3], double decay_length,
+                       Focus focus[3]) {
     double normal[3];
     add_scaled(there, -1, ball->centre, normal);
     const double gap = fmax(norm(normal) - ball->radius - other->radius, 0);
@@ -28,6 +29,7 @@ static bool face_focus(const Ball *ball, const Ball *other, const double there[3
     const double depth = 1 / (1 / (1.3 * decay_length) + 1 / near_field);
     const double curvature_radius = 1 / (1 / ball->radius + 1 / (other->radius + gap));
     const double width = fmax(depth, sqrt(curvature_radius * depth));
+    ball->degree_scale = fmax(ball->degree_scale, ball->radius / width);
     for (int k = 0; k < 3; k++) {
         const double along = square(normal[k]), across = fmax(1 - along, 0);
         focus[k] = (Focus){.centre = ball->centre[k] + ball->radius * normal[k],
@@ -45,11 +47,12 @@ static double widest_gap(const Scene *scene, const Ball *ball, const Ball *other
 }
 
 /* Returns the number of foci on each axis, the balls' own first, and stores them if given room. */
-static int list_foci(const Scene *scene, Focus *foci[3]) {
+static int list_foci(Scene *scene, Focus *foci[3]) {
     const bool solving = scene->purpose == LAYOUT_FOR_SOLVING;
     int count = scene->ball_count;
     for (int i = 0; i < scene->ball_count; i++) {
-        const Ball *ball = &scene->balls[i];
+        Ball *ball = &scene->balls[i];
+        ball->degree_scale = 0;
         for (int k = 0; foci && k < 3; k++)
             foci[k][i] = (Focus){ball->centre[k], ball->radius, ball->radius,
                                  solving ? ball_growth : viewing_growth};
@@ -89,7 +92,7 @@ static double total_span(const Layout *layout, Focus *foci[3], int count) {
 
 /* Each cap refines three slabs right across the grid, so many would refine it everywhere, and even
  * the coarsest grids would be large. They are blunted until they cost what a few sharp ones do. */
-static void blunt_caps(const Layout *layout, Focus *foci[3], int count) {
+static void blunt_caps(Layout *layout, Focus *foci[3], int count) {
     const int balls = layout->scene.ball_count;
     double finest = layout->largest_radius;
     for (int k = 0; k < 3; k++)
@@ -97,10 +100,14 @@ static void blunt_caps(const Layout *layout, Focus *foci[3], int count) {
             finest = fmin(finest, foci[k][f].scale);
     const double budget =
         total_span(layout, foci, balls) + 3 * 3 * log(layout->largest_radius / finest);
-    for (int round = 0; round < 100 && total_span(layout, foci, count) > budget; round++)
+    for (int round = 0; round < 100 && total_span(layout, foci, count) > budget; round++) {
+        const double factor = 1.15;
         for (int k = 0; k < 3; k++)
             for (int f = balls; f < count; f++)
-                foci[k][f].scale *= 1.15;
+                foci[k][f].scale *= factor;
+        for (int i = 0; i < balls; i++)
+            layout->scene.balls[i].degree_scale /= factor;
+    }
 }
 
 static void find_bounds(Layout *layout) {
@@ -122,12 +129,14 @@ PetscErrorCode layout_create(const Scene *scene, Layout *layout) {
     PetscCall(PetscArraycpy(layout->scene.balls, scene->balls, scene->ball_count));
     find_bounds(layout);
 
-    const int count = list_foci(scene, NULL);
+    const int count = list_foci(&layout->scene, NULL);
     Focus *foci[3];
     PetscCall(PetscMalloc3(count, &foci[0], count, &foci[1], count, &foci[2]));
-    list_foci(scene, foci);
+    list_foci(&layout->scene, foci);
     if (count - scene->ball_count > FEW_CAPS)
         blunt_caps(layout, foci, count);
+    for (int i = 0; i < scene->ball_count; i++)
+        layout->scene.balls[i].degree_scale += 1;
     /* At the coarsest resolution a period must still give each rank a stencil's reach of nodes.
      * Room for three keeps the grids the same on up to that many along an axis. */
     const int ranks = PetscMax(PetscMax(scene->ranks[0], scene->ranks[1]), scene->ranks[2]);

@@ -10,7 +10,8 @@
 #include "model/box.h"
 
 enum {
-    COARSEST_RESOLUTION = 2
+    COARSEST_RESOLUTION = 2,
+    MAX_DEGREE = 128 /* of a probe's harmonics */
 };
 
 /* A sphere as the grid sees it. Lengths are in nm. */
@@ -18,6 +19,10 @@ typedef struct {
     double centre[3], radius;
     double layer; /* over which the integrands first fall, outside the surface */
     double range; /* beyond the surface, from where they decay exponentially */
+    bool kinked;  /* the function has a kink at its surface */
+    bool probed;  /* it has surface modes */
+    /* The degree of its harmonics over the resolution. A layout sets this in its own balls. */
+    double degree_scale;
 } Ball;
 
 typedef enum {

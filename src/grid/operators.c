@@ -41,17 +41,18 @@ INLINE void scatter(const GridPoint *restrict point, size_t row, size_t plane, d
     }
 }
 
-HOT_LOOP static void gather_points(const Grid *grid, const double *ghosted, double *values) {
+HOT_LOOP static void gather_points(const Grid *grid, size_t first, const double *ghosted,
+                                   double *values) {
     const size_t row = grid_row_stride(grid), plane = grid_plane_stride(grid);
-    for (size_t p = 0; p < grid->point_count; p++)
+    for (size_t p = first; p < grid->point_count; p++)
         values[p] = gather(&grid->points[p], row, plane, ghosted);
 }
 
 /* Scatters each value, times the interpolant of `multiplier` unless that is NULL. */
-HOT_LOOP static void scatter_points(const Grid *grid, const double *values,
+HOT_LOOP static void scatter_points(const Grid *grid, size_t first, const double *values,
                                     const double *multiplier, double *ghosted) {
     const size_t row = grid_row_stride(grid), plane = grid_plane_stride(grid);
-    for (size_t p = 0; p < grid->point_count; p++)
+    for (size_t p = first; p < grid->point_count; p++)
         if (values[p] != 0) {
             const GridPoint *point = &grid->points[p];
             const double factor = multiplier ? gather(point, row, plane, multiplier) : 1;
@@ -102,16 +103,36 @@ HOT_LOOP static void apply_on_nodes(const Grid *grid, double factor, const doubl
         }
 }
 
-static PetscErrorCode spread_points(Grid *grid, const double *values, const double *multiplier,
-                                    Vec out) {
+static PetscErrorCode spread_points(Grid *grid, size_t first, const double *values,
+                                    const double *multiplier, Vec out) {
     PetscFunctionBeginUser;
     double *ghosted = NULL;
     PetscCall(VecZeroEntries(grid->ghosted_out));
     PetscCall(VecGetArray(grid->ghosted_out, &ghosted));
-    scatter_points(grid, values, multiplier, ghosted);
+    scatter_points(grid, first, values, multiplier, ghosted);
     PetscCall(VecRestoreArray(grid->ghosted_out, &ghosted));
     PetscCall(DMLocalToGlobal(grid->dm, grid->ghosted_out, ADD_VALUES, out));
     PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode sample_points(Grid *grid, size_t first, Vec u, double *values) {
+    PetscFunctionBeginUser;
+    const double *ghosted = NULL;
+    PetscCall(DMGlobalToLocal(grid->dm, u, INSERT_VALUES, grid->ghosted_in));
+    PetscCall(VecGetArrayRead(grid->ghosted_in, &ghosted));
+    gather_points(grid, first, ghosted, values);
+    PetscCall(VecRestoreArrayRead(grid->ghosted_in, &ghosted));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode grid_sample_probes(Grid *grid, Vec u, double *values) {
+    return sample_points(grid, grid_first_probe_site(grid) - grid->node_count, u,
+                         values + grid->node_count);
+}
+
+PetscErrorCode grid_spread_probes(Grid *grid, const double *values, Vec out) {
+    return spread_points(grid, grid_first_probe_site(grid) - grid->node_count,
+                         values + grid->node_count, NULL, out);
 }
 
 PetscErrorCode grid_sample(Grid *grid, Vec u, double *values) {
@@ -120,10 +141,7 @@ PetscErrorCode grid_sample(Grid *grid, Vec u, double *values) {
     PetscCall(VecGetArrayRead(u, &array));
     PetscCall(PetscArraycpy(values, array, grid->node_count));
     PetscCall(VecRestoreArrayRead(u, &array));
-    PetscCall(DMGlobalToLocal(grid->dm, u, INSERT_VALUES, grid->ghosted_in));
-    PetscCall(VecGetArrayRead(grid->ghosted_in, &array));
-    gather_points(grid, array, values + grid->node_count);
-    PetscCall(VecRestoreArrayRead(grid->ghosted_in, &array));
+    PetscCall(sample_points(grid, 0, u, values + grid->node_count));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -134,7 +152,7 @@ PetscErrorCode grid_spread(Grid *grid, const double *values, Vec out) {
     for (size_t n = 0; n < grid->node_count; n++)
         array[n] += values[n];
     PetscCall(VecRestoreArray(out, &array));
-    PetscCall(spread_points(grid, values + grid->node_count, NULL, out));
+    PetscCall(spread_points(grid, 0, values + grid->node_count, NULL, out));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -148,7 +166,23 @@ PetscErrorCode grid_apply(Grid *grid, double factor, const double *diagonal, Vec
     apply_on_nodes(grid, factor, diagonal, ghosted, array);
     PetscCall(VecRestoreArrayWrite(out, &array));
     if (diagonal)
-        PetscCall(spread_points(grid, diagonal + grid->node_count, ghosted, out));
+        PetscCall(spread_points(grid, 0, diagonal + grid->node_count, ghosted, out));
+    PetscCall(VecRestoreArrayRead(grid->ghosted_in, &ghosted));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode grid_probe_gradients(Grid *grid, Vec u, double *gradients) {
+    PetscFunctionBeginUser;
+    const size_t row = grid_row_stride(grid), plane = grid_plane_stride(grid);
+    const double *ghosted = NULL;
+    PetscCall(DMGlobalToLocal(grid->dm, u, INSERT_VALUES, grid->ghosted_in));
+    PetscCall(VecGetArrayRead(grid->ghosted_in, &ghosted));
+    for (size_t p = grid_first_probe_site(grid) - grid->node_count; p < grid->point_count; p++)
+        for (int k = 0; k < 3; k++) {
+            GridPoint point = grid->points[p];
+            axis_differentiate(&grid->axes[k], grid->point_positions[p][k], point.weights[k]);
+            *gradients++ = gather(&point, row, plane, ghosted);
+        }
     PetscCall(VecRestoreArrayRead(grid->ghosted_in, &ghosted));
     PetscFunctionReturn(PETSC_SUCCESS);
 }

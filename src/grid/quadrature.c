@@ -4,9 +4,6 @@
 #include "model/vector.h"
 #include "theory/gauss.h"
 
-/* A shell is this many local spacings thick, and at most that many on the largest ball. */
-static const double shell_spacings = 3.5, most_shell_spacings = 4.2;
-
 /* The rays of one ball. */
 typedef struct {
     const Quadrature *quadrature;
@@ -22,16 +19,24 @@ static double ramp(double t) {
     return t >= 1 ? 1 : t <= 0 ? 0 : t * t * t * (10 + t * (6 * t - 15));
 }
 
+/* A shell's thickness in local spacings. It grows on fine grids, so that the error of summing the
+ * ramp over the nodes falls faster than the others. */
+static double shell_spacings(const Quadrature *quadrature) {
+    return 3.5 * sqrt(fmax(quadrature->resolution / 6, 1));
+}
+
 static double thickest_shell(const Quadrature *quadrature) {
-    return most_shell_spacings * quadrature->layout->largest_radius / quadrature->resolution;
+    return 1.2 * shell_spacings(quadrature) * quadrature->layout->largest_radius /
+           quadrature->resolution;
 }
 
 /* The shells' thickness follows the coarsest of the three local spacings. It is one function for
  * all balls, so a point is within some shell only if it is within that of the nearest surface. */
 static double thickness_at(const Quadrature *quadrature, const double x[3]) {
+    const double spacings = shell_spacings(quadrature);
     double mean = 0;
     for (int k = 0; k < 3; k++)
-        mean += square(square(shell_spacings * axis_spacing(&quadrature->axes[k], x[k]))) / 3;
+        mean += square(square(spacings * axis_spacing(&quadrature->axes[k], x[k]))) / 3;
     return 1 / sqrt(sqrt(1 / mean + 1 / square(square(thickest_shell(quadrature)))));
 }
 
@@ -218,17 +223,18 @@ PetscErrorCode quadrature_visit_points(const Quadrature *quadrature, const Block
         Star star = {.quadrature = quadrature, .ball = ball, .visit = visit, .context = context};
         PetscCall(PetscMalloc1(list_neighbours(quadrature, ball, NULL), &star.neighbours));
         star.neighbour_count = list_neighbours(quadrature, ball, star.neighbours);
-        rays_visit(ball, quadrature->axes, quadrature->resolution, visit_ray, &star);
+        rays_visit(ball, quadrature->axes, quadrature->resolution, 0, visit_ray, &star);
         PetscCall(PetscFree(star.neighbours));
     }
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 double quadrature_estimate_points(const Quadrature *quadrature) {
-    const double points_per_ray = 13 + 2 * log(quadrature->resolution);
+    const double points_per_ray =
+        7 + 1.7 * shell_spacings(quadrature) + 2 * log(quadrature->resolution);
     double rays = 0;
     for (int b = 0; b < quadrature->layout->scene.ball_count; b++)
         rays += rays_visit(&quadrature->layout->scene.balls[b], quadrature->axes,
-                           quadrature->resolution, NULL, NULL);
+                           quadrature->resolution, 0, NULL, NULL);
     return rays * points_per_ray;
 }

@@ -13,6 +13,7 @@ typedef struct {
     const Ball *ball;
     const Axis *axes;
     double resolution;
+    int degree;
     RayVisitor *visit;
     void *context;
 } Sweep;
@@ -69,8 +70,9 @@ static double visit_patch(const Sweep *sweep, const Patch *patch) {
     int parts[2];
     for (int side = 0; side < 2; side++) {
         const double cells = patch_cells(sweep, patch, side);
+        const double waves = 0.29 * sweep->degree * (patch->high[side] - patch->low[side]);
         parts[side] = cells > fmin(1.5 * sweep->resolution, MAX_GAUSS_ORDER / 2.) ? 2 : 1;
-        rules[side] = gauss_rule(cells + 1);
+        rules[side] = gauss_rule(fmax(cells + 1, sweep->degree > 0 ? waves + 3 : 0));
     }
     if (parts[0] * parts[1] > 1) {
         double count = 0;
@@ -108,9 +110,9 @@ static bool octant_is_kept(const Sweep *sweep, const int signs[3]) {
     return true;
 }
 
-double rays_visit(const Ball *ball, const Axis axes[3], double resolution, RayVisitor *visit,
-                  void *context) {
-    const Sweep sweep = {ball, axes, resolution, visit, context};
+double rays_visit(const Ball *ball, const Axis axes[3], double resolution, int degree,
+                  RayVisitor *visit, void *context) {
+    const Sweep sweep = {ball, axes, resolution, degree, visit, context};
     double count = 0;
     for (int octant = 0; octant < 8; octant++) {
         const int signs[3] = {octant & 1 ? -1 : 1, octant & 2 ? -1 : 1, octant & 4 ? -1 : 1};

@@ -8,9 +8,10 @@
 
 typedef void RayVisitor(const double direction[3], double solid_angle, void *context);
 
-/* Visits the rays on the kept side of the mirrors, unless `visit` is NULL. Returns their number. */
-double rays_visit(const Ball *ball, const Axis axes[3], double resolution, RayVisitor *visit,
-                  void *context);
+/* Visits the rays on the kept side of the mirrors, unless `visit` is NULL. Returns their number.
+ * They are also dense enough to integrate spherical harmonics up to `degree`. */
+double rays_visit(const Ball *ball, const Axis axes[3], double resolution, int degree,
+                  RayVisitor *visit, void *context);
 
 /* The length of a straight line, in local spacings. */
 double cells_between(const Axis axes[3], const double start[3], const double end[3]);

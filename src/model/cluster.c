@@ -207,6 +207,8 @@ void cluster_symmetrise(const Cluster *cluster, const double *vectors, int spher
     mean[0] = mean[1] = mean[2] = 0;
     for (int k = 0; k < 3 && *free; k++)
         add_scaled(mean, sum[k] / symmetries, cluster->frame.axes[k], mean);
+    for (int k = 0; k < 3; k++)
+        mean[k] = fabs(mean[k]) < 1e-13 * norm(mean) ? 0 : mean[k];
 }
 
 Subset cluster_representative(const Cluster *cluster, Subset subset) {

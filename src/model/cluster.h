@@ -42,5 +42,9 @@ unsigned cluster_mirrors(const Cluster *cluster, Subset subset);
  * exactly zero, and `free` false, on a sphere that symmetry leaves no direction. */
 void cluster_symmetrise(const Cluster *cluster, const double *vectors, int sphere, double mean[3],
                         bool *free);
+/* The sphere that the mirrors with these bits make of this one. */
+static inline int cluster_mirror_image(const Cluster *cluster, unsigned mirrors, int sphere) {
+    return cluster->images[mirrors * cluster->count + sphere];
+}
 /* The lowest of the subsets that the cluster's symmetries relate to this one. */
 Subset cluster_representative(const Cluster *cluster, Subset subset);

@@ -9,7 +9,26 @@ double sphere_volume(const Sphere *sphere) {
 }
 
 bool spheres_alike(const Sphere *a, const Sphere *b) {
-    return a->radius == b->radius && a->charge == b->charge;
+    return a->radius == b->radius && a->charge == b->charge && a->contrast == b->contrast &&
+           a->surface == b->surface && a->potential == b->potential &&
+           a->acid.count == b->acid.count && a->acid.pK == b->acid.pK &&
+           a->base.count == b->base.count && a->base.pK == b->base.pK;
+}
+
+bool sphere_has_kink(const Sphere *sphere) {
+    return sphere->contrast != 0 || sphere->surface != FIXED_CHARGE;
+}
+
+bool configuration_has(const Configuration *configuration, SurfaceKind surface) {
+    for (int i = 0; i < configuration->count; i++)
+        if (configuration->spheres[i].surface == surface)
+            return true;
+    return false;
+}
+
+bool configuration_charges_vary(const Configuration *configuration) {
+    return configuration_has(configuration, FIXED_POTENTIAL) ||
+           configuration_has(configuration, REGULATING);
 }
 
 double configuration_charge(const Configuration *configuration) {

@@ -5,10 +5,25 @@
 
 #include <stdint.h>
 
+typedef enum {
+    FIXED_CHARGE,
+    FIXED_POTENTIAL,
+    REGULATING
+} SurfaceKind;
+
+typedef struct {
+    double count, pK;
+} Sites;
+
+/* What a sphere's kind of surface does not use is zero. */
 typedef struct {
     double centre[3]; /* nm */
     double radius;    /* nm */
     double charge;    /* e */
+    double contrast;  /* the permittivity over the solvent's, less 1 */
+    SurfaceKind surface;
+    double potential; /* kT/e */
+    Sites acid, base;
 } Sphere;
 
 typedef struct {
@@ -32,8 +47,13 @@ static inline int subset_size(Subset subset) {
 }
 
 double sphere_volume(const Sphere *sphere);
+/* Whether a neighbour changes the jump in the field across its surface. */
+bool sphere_has_kink(const Sphere *sphere);
 bool spheres_alike(const Sphere *a, const Sphere *b);
 
+bool configuration_has(const Configuration *configuration, SurfaceKind surface);
+bool configuration_charges_vary(const Configuration *configuration);
+/* Of the spheres whose charge is fixed. */
 double configuration_charge(const Configuration *configuration);
 /* Of the box or the spherical cell, less the spheres'. */
 double configuration_free_volume(const Configuration *configuration);

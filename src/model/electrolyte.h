@@ -31,6 +31,7 @@ typedef struct {
     bool linearised;
     int species_count;
     Species species[MAX_SPECIES];
+    double pH; /* where the potential is zero */
 } Electrolyte;
 
 typedef struct {

@@ -9,7 +9,7 @@ enum {
     MAX_SPHERES = 10000,
     MAX_MANY_BODY_SPHERES = 12,
     MAX_POINTS = 100000,
-    MAX_POSITIONS = 10000000 /* points times spheres */
+    MAX_POSITIONS = 2000000 /* points times spheres */
 };
 
 typedef enum {

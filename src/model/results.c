@@ -47,6 +47,8 @@ void point_result_blank(const Job *job, PointResult *result) {
         result->ion_numbers[s] = none;
     for (int t = 0; t < result->term_count; t++)
         result->terms[t].energy = result->terms[t].relative = none;
+    for (int i = 0; result->surfaces && i < job->points[0].count; i++)
+        result->surfaces[i] = (SurfaceState){none, none};
     for (int i = 0; result->forces && i < job->points[0].count; i++)
         result->forces[i] = (Force){{NAN, NAN, NAN}, NAN};
 }
@@ -54,6 +56,7 @@ void point_result_blank(const Job *job, PointResult *result) {
 void point_result_clear(PointResult *result) {
     free(result->terms);
     free(result->forces);
+    free(result->surfaces);
     *result = (PointResult){.converged = false};
 }
 

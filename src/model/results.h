@@ -40,11 +40,17 @@ typedef struct {
 } Force;
 
 typedef struct {
+    Quantity charge;    /* e */
+    Quantity potential; /* kT/e: the mean over the surface */
+} SurfaceState;
+
+typedef struct {
     bool converged;
     char reason[256]; /* why not */
     Quantity scalars[SCALAR_COUNT];
     Quantity ion_numbers[MAX_SPECIES];
-    Force *forces; /* by sphere, if asked for */
+    Force *forces;          /* by sphere, if asked for */
+    SurfaceState *surfaces; /* by sphere, if the charge of any can vary */
     int term_count;
     Term *terms; /* by size, then in dictionary order */
     bool has_fields;

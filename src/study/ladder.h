@@ -11,8 +11,8 @@ enum {
 double ladder_resolution(const Mesh *mesh, int rung);
 
 /* From a number's values on the last rungs, coarsest first. Their errors are those that no grid
- * removes, such as the solver's. */
-Quantity ladder_estimate(const Quantity values[LADDER_RUNGS]);
+ * removes, such as the solver's. `fast` is for an energy of the enriched scheme. */
+Quantity ladder_estimate(const Quantity values[LADDER_RUNGS], bool fast);
 
 /* The least factor in resolution that can be hoped to shrink an error bar by `ratio`. */
 double ladder_refinement_for(double ratio);

@@ -4,7 +4,8 @@
 
 NumberIndex numbers_index(const Job *job, const PointResult *result) {
     NumberIndex index = {.ions = SCALAR_COUNT};
-    index.terms = index.ions + job_reported_species(job);
+    index.surfaces = index.ions + job_reported_species(job);
+    index.terms = index.surfaces + (result->surfaces ? 2 * job->points[0].count : 0);
     index.forces = index.terms + result->term_count;
     index.count = index.forces + (result->forces ? 3 * job->points[0].count : 0);
     return index;
@@ -15,7 +16,9 @@ void numbers_store(const Job *job, Quantity *numbers, PointResult *result) {
     for (int s = 0; s < SCALAR_COUNT; s++)
         if (job_reports(job, s) && s != RELATIVE_ENERGY)
             result->scalars[s] = numbers[s];
-    for (int n = index.ions; n < index.terms; n++)
+    for (int n = index.surfaces, i = 0; n < index.terms; n += 2, i++)
+        result->surfaces[i] = (SurfaceState){numbers[n], numbers[n + 1]};
+    for (int n = index.ions; n < index.surfaces; n++)
         result->ion_numbers[n - index.ions] = numbers[n];
     for (int n = index.terms; n < index.forces; n++)
         result->terms[n - index.terms].energy = numbers[n];
@@ -31,7 +34,11 @@ void numbers_name(const Job *job, const PointResult *result, int index, char nam
     const NumberIndex parts = numbers_index(job, result);
     if (index < parts.ions)
         snprintf(name, 64, "%s", scalar_info[index].name);
-    else if (index < parts.terms)
+    else if (index >= parts.surfaces && index < parts.terms)
+        snprintf(name, 64, "the %s of sphere %d",
+                 (index - parts.surfaces) % 2 ? "potential" : "charge",
+                 (index - parts.surfaces) / 2);
+    else if (index < parts.surfaces)
         snprintf(name, 64, "the number of ions of valence %+d",
                  job->electrolyte.species[index - parts.ions].valence);
     else if (index < parts.forces)
@@ -47,6 +54,9 @@ void numbers_allow(const Job *job, const Configuration *configuration, const Poi
     double mean_square_force = 0, volume = configuration_free_volume(configuration);
     for (int n = index.forces; n < index.count; n++)
         mean_square_force += square(numbers[n].value) / spheres;
+    double mean_square_state[2] = {0, 0}; /* of the charges and of the potentials */
+    for (int n = index.surfaces; n < index.terms; n++)
+        mean_square_state[(n - index.surfaces) % 2] += square(numbers[n].value) / spheres;
     for (int i = 0; i < spheres; i++)
         volume += sphere_volume(&configuration->spheres[i]);
 
@@ -55,7 +65,10 @@ void numbers_allow(const Job *job, const Configuration *configuration, const Poi
         const double unit = force ? 1 / configuration->spheres[(n - index.forces) / 3].radius
                             : n == PRESSURE ? spheres / volume
                                             : 1;
-        const double size = force ? sqrt(mean_square_force) : numbers[n].value;
+        const bool state = n >= index.surfaces && n < index.terms;
+        const double size = force   ? sqrt(mean_square_force)
+                            : state ? sqrt(mean_square_state[(n - index.surfaces) % 2])
+                                    : numbers[n].value;
         const bool judged = n >= SCALAR_COUNT || (job_reports(job, n) && n != RELATIVE_ENERGY);
         allowances[n] = judged ? accuracy_allowance(&job->accuracy, size, unit) : INFINITY;
         energies[n] = allowances[n] / unit;

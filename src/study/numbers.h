@@ -1,11 +1,12 @@
 /* All that a point reports, as one flat list, so that refinement can treat it alike: the scalars,
- * the numbers of ions, the terms, and three components for each force. */
+ * the numbers of ions, each surface's charge and potential, the terms, and three components for
+ * each force. */
 #pragma once
 
 #include "model/results.h"
 
 typedef struct {
-    int ions, terms, forces, count; /* where each part starts, and the end */
+    int ions, surfaces, terms, forces, count; /* where each part starts, and the end */
 } NumberIndex;
 
 NumberIndex numbers_index(const Job *job, const PointResult *result);

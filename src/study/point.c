@@ -23,7 +23,7 @@ static PetscErrorCode list_solves(const Point *point, int *count, Subset **subse
                 cluster_mirrors(point->cluster, subset) == mirrors &&
                 cluster_representative(point->cluster, subset) == subset)
                 (*subsets)[(*count)++] = subset;
-    if (needs_solving(point, point->cluster->count))
+    if (needs_solving(point, point->cluster->count) || point->result->surfaces)
         (*subsets)[(*count)++] = ALL_SPHERES;
     PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -67,7 +67,7 @@ static void difference(const Point *point, Quantity *energies, Quantity *numbers
                             numbers + numbers_index(point->job, result).terms);
 }
 
-/* From the whole cluster's solution, whose forces are in the result for now. */
+/* From the whole cluster's solution, whose forces and surfaces are in the result for now. */
 static void take_whole(const Point *point, const Solution *whole, Quantity *numbers) {
     const NumberIndex index = numbers_index(point->job, point->result);
     const Quantity own = point->functional->own_energy(point->functional);
@@ -75,7 +75,11 @@ static void take_whole(const Point *point, const Solution *whole, Quantity *numb
     numbers[INTERACTION] = whole->energy;
     numbers[FREE_ENERGY] =
         (Quantity){own.value + whole->energy.value, own.error + whole->energy.error};
-    for (int n = index.ions; n < index.terms; n++)
+    for (int n = index.surfaces, i = 0; n < index.terms; n += 2, i++) {
+        numbers[n] = point->result->surfaces[i].charge;
+        numbers[n + 1] = point->result->surfaces[i].potential;
+    }
+    for (int n = index.ions; n < index.surfaces; n++)
         numbers[n] = whole->ion_numbers[n - index.ions];
     for (int n = 0; n < index.count - index.forces; n++) {
         const Force *force = &point->result->forces[n / 3];
@@ -103,7 +107,8 @@ PetscErrorCode point_measure(const Point *point, double resolution, Targets targ
                                  .resolution = resolution,
                                  .target = whole ? targets.whole : targets.subset,
                                  .pressure = whole && job_reports(point->job, PRESSURE),
-                                 .forces = whole ? result->forces : NULL};
+                                 .forces = whole ? result->forces : NULL,
+                                 .surfaces = whole ? result->surfaces : NULL};
         PetscCall(point->functional->solve(point->functional, &request, &solution));
         energies[whole ? whole_of(point) : subsets[s]] = solution.energy;
         result->nodes = fmax(result->nodes, solution.nodes);

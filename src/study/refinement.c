@@ -6,6 +6,9 @@
 
 /* The share of a number's allowed error that the solver's may take. */
 static const double solver_share = 0.01;
+/* A first estimate this far over its allowance is two grids short or more. Starting again with the
+ * enriched scheme is then the faster way. */
+static const double worth_enriching = 4;
 /* Nothing gains from going further: rounding has taken over long before. */
 static const double finest_resolution = 300;
 
@@ -13,6 +16,7 @@ typedef struct {
     const Point *point;
     const double *ceilings;
     NumberIndex index;
+    Enrichment enrichment;
     Quantity *history; /* the numbers on the last rungs, coarsest first */
     Quantity *latest, *estimates;
     double *allowances, *energies;
@@ -60,7 +64,10 @@ static void estimate_numbers(Refinement *refinement) {
         Quantity values[LADDER_RUNGS];
         for (int rung = 0; rung < LADDER_RUNGS; rung++)
             values[rung] = refinement->history[rung * count + n];
-        refinement->estimates[n] = ladder_estimate(values);
+        const bool energy = n == FREE_ENERGY || n == INTERACTION ||
+                            (n >= refinement->index.terms && n < refinement->index.forces);
+        refinement->estimates[n] =
+            ladder_estimate(values, energy && refinement->enrichment == ENRICHED_ALL);
     }
     numbers_store(refinement->point->job, refinement->estimates, refinement->point->result);
     allow(refinement, refinement->estimates);
@@ -98,7 +105,10 @@ static PetscErrorCode give_up_if_hopeless(const Refinement *refinement, int rung
         Cost cost;
         int solves = 0;
         PetscCall(point_cost(point, needed, &cost, &solves));
-        if (cost.bytes > memory || !cost_is_indexable(&cost))
+        if (isinf(cost.bytes))
+            append(why, sizeof why,
+                   "The gap between two surfaces is too narrow to resolve further");
+        else if (cost.bytes > memory || !cost_is_indexable(&cost))
             append(why, sizeof why,
                    "A grid fine enough needs at least %s of memory, and %s is free",
                    bytes_text(cost.bytes).text, bytes_text(memory).text);
@@ -112,28 +122,48 @@ static PetscErrorCode give_up_if_hopeless(const Refinement *refinement, int rung
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode climb(Refinement *refinement, int rung, double memory, const char *label) {
+/* After the first estimate, sends the point back to the first rung if that is worth it and fits. */
+static PetscErrorCode enrich_if_worthwhile(Refinement *refinement, double memory, int *rung) {
+    PetscFunctionBeginUser;
+    const Point *point = refinement->point;
+    Cost cost;
+    int solves = 0;
+    if (*rung != LADDER_RUNGS - 1 || refinement->enrichment != ENRICHED_NONE ||
+        !point->functional->enrich || !(refinement->worst_ratio > worth_enriching))
+        PetscFunctionReturn(PETSC_SUCCESS);
+    PetscCall(point_cost(point, ladder_resolution(&point->job->mesh, *rung), &cost, &solves));
+    if (4 * cost.bytes < memory)
+        PetscCall(point->functional->enrich(point->functional, &refinement->enrichment));
+    if (refinement->enrichment != ENRICHED_NONE)
+        *rung = -1;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Solves on a rung, and moves to the next. */
+static PetscErrorCode climb(Refinement *refinement, int *rung, double memory, const char *label) {
     PetscFunctionBeginUser;
     const Point *point = refinement->point;
     PointResult *result = point->result;
     const size_t count = refinement->index.count;
     char progress[200] = "";
-    append(progress, sizeof progress, "%s: grid %d", label, rung + 1);
+    append(progress, sizeof progress, "%s: grid %d", label, *rung + 1);
     if (refinement->worst_ratio > 0)
         append(progress, sizeof progress, " (error %.1f times the tolerance)",
                refinement->worst_ratio);
     PetscCall(PetscArraymove(refinement->history, refinement->history + count,
                              (LADDER_RUNGS - 1) * count));
-    PetscCall(point_measure(point, ladder_resolution(&point->job->mesh, rung),
+    PetscCall(point_measure(point, ladder_resolution(&point->job->mesh, *rung),
                             solver_targets(refinement), progress, refinement->latest));
     if (result->reason[0])
         point_result_blank(point->job, result);
-    else if (rung >= LADDER_RUNGS - 1) {
+    else if (*rung >= LADDER_RUNGS - 1) {
         estimate_numbers(refinement);
         result->converged = refinement->worst_ratio <= 1;
-        if (!result->converged)
-            PetscCall(give_up_if_hopeless(refinement, rung, memory));
+        PetscCall(enrich_if_worthwhile(refinement, memory, rung));
+        if (!result->converged && *rung >= 0)
+            PetscCall(give_up_if_hopeless(refinement, *rung, memory));
     }
+    ++*rung;
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -146,8 +176,8 @@ PetscErrorCode refine_point(const Point *point, double memory, const double *cei
     PetscCall(PetscCalloc4(LADDER_RUNGS * count, &refinement.history, count, &refinement.estimates,
                            count, &refinement.allowances, count, &refinement.energies));
     refinement.latest = refinement.history + (LADDER_RUNGS - 1) * count;
-    for (int rung = 0; !point->result->converged && !point->result->reason[0]; rung++)
-        PetscCall(climb(&refinement, rung, memory, label));
+    for (int rung = 0; !point->result->converged && !point->result->reason[0];)
+        PetscCall(climb(&refinement, &rung, memory, label));
     PetscCall(PetscFree4(refinement.history, refinement.estimates, refinement.allowances,
                          refinement.energies));
     PetscFunctionReturn(PETSC_SUCCESS);

@@ -54,20 +54,26 @@ static double *ceiling_of(const Scan *scan, int e) {
     return &scan->ceilings[e == 0 ? FREE_ENERGY : scan->index.terms + e - 1];
 }
 
+/* The largest ratio of an error to its ceiling; NaN for a point that failed. */
+static double excess_over_ceilings(const Scan *scan, const PointResult *point) {
+    double most = energy_of(point, 0)->error / *ceiling_of(scan, 0);
+    for (int e = 1; e <= point->term_count; e++)
+        most = fmax(most, energy_of(point, e)->error / *ceiling_of(scan, e));
+    return most;
+}
+
 /* Solves a point again if it is over the ceilings and can be helped, and then lifts them. */
 static PetscErrorCode meet_ceilings(const Scan *scan, int p) {
     PetscFunctionBeginUser;
     PointResult *point = &scan->results->points[p];
-    bool over = false;
-    for (int e = 0; e <= point->term_count; e++)
-        over = over || energy_of(point, e)->error > *ceiling_of(scan, e);
-    if (over && point->converged) {
+    const double over = excess_over_ceilings(scan, point);
+    if (over > 1 && point->converged) {
         PointResult finer = {.converged = false};
         PetscCall(study_solve(scan->study, p, scan->ceilings, &finer));
         finer.seconds += point->seconds;
         finer.has_fields = point->has_fields;
         /* Whether the differences meet the tolerance is judged at the end, point by point. */
-        const bool better = finer.resolution > point->resolution && !isnan(finer.scalars[0].value);
+        const bool better = excess_over_ceilings(scan, &finer) < over;
         finer.converged = true;
         finer.reason[0] = '\0';
         point_result_clear(better ? point : &finer);
@@ -105,10 +111,10 @@ static PetscErrorCode tighten(const Scan *scan) {
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static double total_resolution(const Results *results) {
+static double total_error(const Results *results) {
     double sum = 0;
     for (int p = 0; p < results->count; p++)
-        sum += results->points[p].resolution;
+        sum += fmax(results->points[p].scalars[FREE_ENERGY].error, 0);
     return sum;
 }
 
@@ -123,9 +129,11 @@ static void mark_if_missed(const Scan *scan, int p) {
                "it has no relative energies, because the largest separation failed");
     else
         append(point->reason, sizeof point->reason,
-               "a relative energy has an error bar of %.2g where the tolerance allows %.2g, and no "
-               "finer grid could be used. Raise the floor",
-               relative_of(point, missed)->error, allowance_of(scan, point, missed));
+               "a relative energy has an error bar of %.2g where the tolerance allows %.2g. %s",
+               relative_of(point, missed)->error, allowance_of(scan, point, missed),
+               scan->results->job->mesh.resolution > 0
+                   ? "Use a finer mesh"
+                   : "No finer grid could be used: raise the floor");
     job_say(scan->results->job, IONCLOUD_WARNING, "point %d: %s", p, point->reason);
 }
 
@@ -139,11 +147,11 @@ PetscErrorCode study_relate(Study *study, Results *results) {
     PetscCall(PetscMalloc1(scan.index.count, &scan.ceilings));
     for (int n = 0; n < scan.index.count; n++)
         scan.ceilings[n] = INFINITY;
-    double before = 0;
+    double before = INFINITY;
     for (int round = 0;
-         round < MAX_ROUNDS && job->mesh.resolution == 0 && total_resolution(results) > before;
+         round < MAX_ROUNDS && job->mesh.resolution == 0 && total_error(results) < before;
          round++) {
-        before = total_resolution(results);
+        before = total_error(results);
         PetscCall(tighten(&scan));
     }
     for (int p = 0; p < results->count; p++)

@@ -39,6 +39,10 @@ static PetscErrorCode turn_to(Study *study, int index, PointResult *result, Poin
         result->forces = calloc(configuration->count, sizeof(Force));
         PetscCheck(result->forces, PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory");
     }
+    if (configuration_charges_vary(configuration)) {
+        result->surfaces = calloc(configuration->count, sizeof(SurfaceState));
+        PetscCheck(result->surfaces, PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory");
+    }
     if (study->job->compute & COMPUTE_MANY_BODY)
         CALL_STATUS(terms_create(configuration, &result->term_count, &result->terms, &error),
                     error);

@@ -7,10 +7,10 @@
 #include "theory/orbital.h"
 
 #include "theory/gauss.h"
+#include "theory/root.h"
 
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_odeiv2.h>
-#include <gsl/gsl_roots.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -63,24 +63,12 @@ static double shoot(double log_far_value, void *context) {
     }
 }
 
-static bool hit_charge(Shooter *shooter, gsl_root_fsolver *solver) {
-    const Orbital *orbital = shooter->orbital;
-    double low = log(fabs(orbital->charge) * orbital->electrolyte.bjerrum_length /
-                     (1 + orbital->kappa * orbital->radius));
-    double high = low;
-    for (int i = 0; i < 12 && shoot(low, shooter) >= 0; i++)
-        low -= ldexp(0.5, i);
-    for (int i = 0; i < 12 && shoot(high, shooter) <= 0; i++)
-        high += ldexp(0.5, i);
-    gsl_function function = {shoot, shooter};
-    if (gsl_root_fsolver_set(solver, &function, low, high) != GSL_SUCCESS)
-        return false;
-    for (int i = 0; i < 200; i++)
-        if (gsl_root_fsolver_iterate(solver) != GSL_SUCCESS ||
-            gsl_root_test_interval(gsl_root_fsolver_x_lower(solver),
-                                   gsl_root_fsolver_x_upper(solver), 1e-15, 1e-15) == GSL_SUCCESS)
-            break;
-    shooter->orbital->relative_error = fabs(shoot(gsl_root_fsolver_root(solver), shooter));
+static bool hit_charge(Shooter *shooter) {
+    Orbital *orbital = shooter->orbital;
+    const double linear = log(fabs(orbital->charge) * orbital->electrolyte.bjerrum_length /
+                              (1 + orbital->kappa * orbital->radius));
+    const double root = rising_root(shoot, shooter, linear, 0.5, 2e-15);
+    orbital->relative_error = isnan(root) ? INFINITY : fabs(shoot(root, shooter));
     return orbital->relative_error < 1e-6;
 }
 
@@ -270,9 +258,7 @@ static Status tabulate(Orbital *orbital, double step, Error *error) {
 
     gsl_error_handler_t *handler = gsl_set_error_handler_off();
     Shooter shooter = {orbital, gsl_odeiv2_step_alloc(gsl_odeiv2_step_rk8pd, 2)};
-    gsl_root_fsolver *solver = gsl_root_fsolver_alloc(gsl_root_fsolver_brent);
-    const bool hit = shooter.stepper && solver && hit_charge(&shooter, solver);
-    gsl_root_fsolver_free(solver);
+    const bool hit = shooter.stepper && hit_charge(&shooter);
     gsl_odeiv2_step_free(shooter.stepper);
     gsl_set_error_handler(handler);
     if (!hit)

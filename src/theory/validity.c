@@ -1,20 +1,36 @@
 #include "theory/validity.h"
 
 #include "model/vector.h"
+#include "theory/surface.h"
+
+/* A charge that varies is taken as the sphere has it alone. */
+static double charge_alone(const Job *job, const Sphere *sphere) {
+    if (sphere->surface == FIXED_CHARGE)
+        return sphere->charge;
+    Orbital orbital;
+    equilibrium_orbital(&job->electrolyte, sphere, 0, &orbital, NULL);
+    orbital_destroy(&orbital);
+    return orbital.charge;
+}
 
 Scales job_scales(const Job *job) {
     const Electrolyte *electrolyte = &job->electrolyte;
     const double lambda = electrolyte->bjerrum_length;
-    double kappa = 0;
-    for (int p = 0; p < job->point_count; p++)
-        kappa = fmax(kappa, job_kappa(job, p));
-    Scales scales = {.kappa = kappa,
+    int point = 0;
+    for (int p = 1; p < job->point_count; p++)
+        point = job_kappa(job, p) > job_kappa(job, point) ? p : point;
+    const double kappa = job_kappa(job, point);
+    Scales scales = {.point = point,
+                     .kappa = kappa,
                      .bulk_coupling =
                          square(electrolyte_counterion_valence(electrolyte, 0)) * kappa * lambda};
     for (int i = 0; i < job->points[0].count; i++) {
         const Sphere *sphere = &job->points[0].spheres[i];
-        const double z = electrolyte_counterion_valence(electrolyte, sphere->charge);
-        const double reduced_charge = fabs(sphere->charge) * lambda / sphere->radius;
+        if (i > 0 && spheres_alike(sphere, sphere - 1))
+            continue;
+        const double charge = charge_alone(job, sphere);
+        const double z = electrolyte_counterion_valence(electrolyte, charge);
+        const double reduced_charge = fabs(charge) * lambda / sphere->radius;
         scales.kappa_radius = fmax(scales.kappa_radius, kappa * sphere->radius);
         scales.reduced_charge = fmax(scales.reduced_charge, reduced_charge);
         scales.surface_coupling = fmax(scales.surface_coupling,
@@ -23,7 +39,23 @@ Scales job_scales(const Job *job) {
     return scales;
 }
 
+static void warn_of_nearer_images(const Job *job) {
+    for (const Configuration *at = job->points; at < job->points + job->point_count; at++) {
+        double offset[3];
+        if (isnan(at->separation))
+            return;
+        box_offset(at->box, at->spheres[0].centre, at->spheres[1].centre, offset);
+        if (norm(offset) < (1 - 1e-9) * at->separation) {
+            job_say(job, IONCLOUD_WARNING,
+                    "a separation of %g nm is past half the box: the nearest image is %g nm away",
+                    at->separation, norm(offset));
+            return;
+        }
+    }
+}
+
 void job_warn_of_validity(const Job *job) {
+    warn_of_nearer_images(job);
     const Scales scales = job_scales(job);
     if (scales.surface_coupling > 1)
         job_say(job, IONCLOUD_WARNING,

@@ -4,6 +4,7 @@
 #include "model/job.h"
 
 typedef struct {
+    int point;             /* where kappa is largest */
     double kappa;          /* 1/nm */
     double kappa_radius;   /* kappa a */
     double reduced_charge; /* |Q| lambda / a */
@@ -14,5 +15,5 @@ typedef struct {
 
 /* Each is the largest among the job's spheres and points. */
 Scales job_scales(const Job *job);
-/* Warns of each way in which the job leaves its theory's range. */
+/* Warns of each way in which the job leaves its theory's range, or may not mean what it says. */
 void job_warn_of_validity(const Job *job);

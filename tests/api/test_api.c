@@ -88,6 +88,11 @@ TEST(a_box_and_a_spherical_cell_give_all_their_numbers) {
                     "compute: [many_body, forces, pressure, fields]\n"
                     "accuracy: {tolerance: 3e-3}\nmesh: {field_resolution: 5}\n",
                     2);
+    solve_and_print("electrolyte: {salt: 40 uM}\nmacroion: {radius: 50, potential: -2}\n"
+                    "geometry: {shape: pair, separation: 140, box: 400}\n"
+                    "compute: [forces, pressure, fields]\n"
+                    "accuracy: {tolerance: 3e-2}\nmesh: {field_resolution: 5}\n",
+                    2);
     solve_and_print("electrolyte: {ensemble: canonical, salt: 40 uM}\n"
                     "macroion: {radius: 50, charge: -700}\ncompute: [pressure]\n"
                     "geometry: {lattice: wigner_seitz, volume_fraction: [0.1, 0.2]}\n",

@@ -66,7 +66,8 @@ static void compare_with_differences(const ConvexProblem *problem, Vec u, Vec v)
 }
 
 /* The larger amplitude goes past the range where the exponentials turn into parabolas. */
-static void check_derivatives(Ensemble ensemble, bool linearised, double side) {
+static void check_derivatives(Ensemble ensemble, bool linearised, double side,
+                              SurfaceKind surface) {
     Sphere spheres[2] = {{{0, 0, 0}, 50, -700}, {{70, 50, 20}, 30, 200}};
     const Electrolyte electrolyte = {
         .bjerrum_length = 0.714,
@@ -74,6 +75,12 @@ static void check_derivatives(Ensemble ensemble, bool linearised, double side) {
         .linearised = linearised,
         .species_count = 2,
         .species = {{2, 1e-5, ensemble == ENSEMBLE_CANONICAL ? 250 : 0}, {-1, 2e-5}}};
+    if (surface != FIXED_CHARGE) {
+        spheres[0].contrast = -1;
+        spheres[1] =
+            (Sphere){{70, 50, 20},    30, .surface = surface, .potential = 2, .acid = {300, 1},
+                     .base = {500, 2}};
+    }
     const Configuration configuration = {2, spheres, {side, 1.1 * side, side}};
     Fixture f;
     Clouds clouds = {0};
@@ -107,10 +114,12 @@ static void check_derivatives(Ensemble ensemble, bool linearised, double side) {
 
 TEST(gradient_and_hessian_match_differences) {
     for (int linearised = 0; linearised < 2; linearised++) {
-        check_derivatives(ENSEMBLE_RESERVOIR, linearised, 0);
-        check_derivatives(ENSEMBLE_RESERVOIR, linearised, 200);
-        check_derivatives(ENSEMBLE_CANONICAL, linearised, 200);
+        check_derivatives(ENSEMBLE_RESERVOIR, linearised, 0, FIXED_CHARGE);
+        check_derivatives(ENSEMBLE_RESERVOIR, linearised, 200, FIXED_CHARGE);
+        check_derivatives(ENSEMBLE_CANONICAL, linearised, 200, FIXED_CHARGE);
     }
+    check_derivatives(ENSEMBLE_RESERVOIR, false, 0, FIXED_POTENTIAL);
+    check_derivatives(ENSEMBLE_RESERVOIR, false, 200, REGULATING);
 }
 
 /* The program turns every cluster to a frame of its own, which would hide a fault here. */
@@ -154,7 +163,23 @@ TEST(a_solve_starts_from_the_last_where_that_helps) {
     tear_down(&cold);
 }
 
-RUN_TESTS(cmocka_unit_test(gradient_and_hessian_match_differences),
+TEST(surface_modes_cut_the_error_of_an_ordinary_pair) {
+    const Electrolyte salt = testing_salt(4e-5);
+    const double exact = 265.06088969099983;
+    Sphere spheres[2] = {{{0, 0, 0}, 50, -700}, {{110, 0, 0}, 50, -700}};
+    Fixture f = set_up(&salt, 2, spheres, true);
+    const double plain = solve(&f, 8).energy.value;
+    Enrichment outcome = ENRICHED_NONE;
+    Solution enriched;
+    assert_ok(f.functional->enrich(f.functional, &outcome));
+    assert_int_equal(outcome, ENRICHED_ALL);
+    assert_ok(f.functional->solve(f.functional, &(Request){ALL_SPHERES, 8, 1e-7}, &enriched));
+    assert_within(enriched.energy.value, exact, fabs(plain - exact) / 5);
+    tear_down(&f);
+}
+
+RUN_TESTS(cmocka_unit_test(surface_modes_cut_the_error_of_an_ordinary_pair),
+          cmocka_unit_test(gradient_and_hessian_match_differences),
           cmocka_unit_test(a_pair_has_its_reference_energy_at_any_angle_to_the_grid),
           cmocka_unit_test(mirror_planes_change_nothing_but_the_cost),
           cmocka_unit_test(a_solve_starts_from_the_last_where_that_helps))

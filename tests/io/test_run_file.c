@@ -134,7 +134,43 @@ TEST(a_box_that_cannot_exist_is_refused_with_the_amount) {
                        cases[c][1]);
 }
 
-RUN_TESTS(cmocka_unit_test(a_box_that_cannot_exist_is_refused_with_the_amount),
+TEST(a_sphere_may_replace_the_default_kind_of_surface) {
+    Job *job = read_job("solvent: {temperature: 350, permittivity: 62}\n"
+                        "electrolyte: {salt: 1 mM, pH: 6}\n"
+                        "macroion: {radius: 50, acid: {sites: 10, pK: 4}, permittivity_ratio: 0}\n"
+                        "geometry:\n  spheres:\n"
+                        "  - {position: [0, 0, 0], base: {sites: 20, pK: 9}}\n"
+                        "  - {position: [200, 0, 0], charge: 5}\n"
+                        "  - {position: [400, 0, 0], potential: -30.16 mV}\n",
+                        NULL);
+    const Sphere *spheres = job->points[0].spheres;
+    assert_true(spheres[0].surface == REGULATING && spheres[0].acid.count == 10 &&
+                spheres[0].base.pK == 9 && job->electrolyte.pH == 6);
+    assert_true(spheres[1].surface == FIXED_CHARGE && spheres[1].contrast == -1 &&
+                spheres[1].acid.count == 0);
+    assert_relative(spheres[2].potential, -1, 1e-4);
+    job_destroy(job);
+}
+
+TEST(a_surface_that_is_ill_posed_is_refused) {
+    const char *const cases[][2] = {
+        {"macroion.potential=1", "Keep one of them"},
+        {"macroion.permittivity_ratio=-1", "out of range"},
+        {"macroion={radius: 50, potential: 1, permittivity_ratio: 2}", "has no effect"},
+        {"macroion={radius: 50, acid: {sites: 100, pK: 4}}", "'pH' is missing"},
+        {"electrolyte.pH=7", "has no effect unless"},
+        {"geometry={spheres: [{position: [0, 0, 0], potential: 1}, {position: [0, 100, 0], "
+         "potential: 2}]}",
+         "touch at different potentials"}};
+    for (int c = 0; c < COUNT_OF(cases); c++)
+        expect_refusal(IONS MACROION PAIR, cases[c][0], cases[c][1]);
+    expect_refusal(IONS "macroion: {radius: 50, potential: 1}\n" PAIR "  box: 400\n",
+                   "electrolyte.ensemble=canonical", "need a bulk");
+}
+
+RUN_TESTS(cmocka_unit_test(a_sphere_may_replace_the_default_kind_of_surface),
+          cmocka_unit_test(a_surface_that_is_ill_posed_is_refused),
+          cmocka_unit_test(a_box_that_cannot_exist_is_refused_with_the_amount),
           cmocka_unit_test(a_jellium_gets_its_counterions_from_the_volume_fraction),
           cmocka_unit_test(overrides_change_add_and_remove_keys),
           cmocka_unit_test(the_resolved_input_shows_defaults_and_reads_back_as_itself),

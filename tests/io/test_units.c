@@ -3,7 +3,7 @@
 
 static Status read_text(const char *text, Dimension dimension, double *value) {
     Node *node = node_create(NODE_SCALAR, text, "test", 1);
-    const Status status = units_read(node, dimension, value, NULL);
+    const Status status = units_read(node, dimension, value, NULL, NULL);
     node_destroy(node);
     return status;
 }
@@ -20,6 +20,7 @@ TEST(spellings_of_one_quantity_agree) {
          {"40 uM", "40 µM", "40 \u03BCM", "0.04 mM", "4e-5 M", "4e-5 mol/l", "0.04 mol/m³",
           "2.408856304e-5 nm^-3", "2.408856304e-5 nm⁻³"}},
         {CHARGE, -700, {"-700", "-700e", "-700 e", "-7e2", "\u2013700"}},
+        {POTENTIAL, -77 / 25.69257912108585, {"-77 mV", "-0.077V"}},
         {TEMPERATURE, 298.15, {"298.15", "298.15 K", "25 °C"}}};
     for (int c = 0; c < COUNT_OF(cases); c++)
         for (const char *const *text = cases[c].texts; *text; text++) {

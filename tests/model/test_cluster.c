@@ -9,7 +9,7 @@ static Cluster place(Shape shape, double last_charge) {
     const Frame oblique = {
         {5, -7, 300},
         {{2. / 7, 3. / 7, 6. / 7}, {3. / 7, -6. / 7, 2. / 7}, {6. / 7, 2. / 7, -3. / 7}}};
-    Sphere spheres[4];
+    Sphere spheres[4] = {{.radius = 0}};
     Configuration configuration = {.count = shape_sphere_count(shape), .spheres = spheres};
     shape_place(shape, 130, direction, &configuration);
     for (int i = 0; i < configuration.count; i++) {

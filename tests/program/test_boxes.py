@@ -136,3 +136,25 @@ def test_the_cells_screening_length_and_pressure_are_those_of_the_ions_at_its_ed
     point, = program.solve(lattice("wigner_seitz", 0.05, SALT_FREE | {"salt": "10 uM"}))
     assert point["screening_length"]["value"] ** -2 == pytest.approx(
         4 * math.pi * 0.714 * point["pressure"]["value"], rel=1e-7)
+
+
+@pytest.mark.parametrize("electrolyte", [
+    {"salt": "1 mM"}, {"salt": "100 mM"},
+    {"ions": [{"valence": 2, "concentration": "1 mM"}, {"valence": -1, "concentration": "2 mM"}]}])
+def test_the_renormalised_charge_levels_off_in_a_cell_of_many_debye_lengths(program, electrolyte):
+    points = program.solve(lattice("wigner_seitz", [0.04, 0.02, 0.015, 3e-3, 1e-5], electrolyte))
+    charges = [point["renormalised_charge"]["value"] for point in points]
+    assert -700 < charges[0] < -400 and charges == pytest.approx([charges[0]] * 5, rel=1e-5)
+
+
+def test_uncharged_spheres_have_exactly_no_energy(program):
+    for kind in ("bcc", "wigner_seitz"):
+        point, = program.solve(lattice(kind, 0.1, RESERVOIR) | {
+            "macroion": {"radius": 50, "charge": 0}, "accuracy": {"floor": 0}})
+        assert point["free_energy"] == point["pressure"] == {"value": 0, "error": 0}
+
+
+def test_a_separation_past_half_the_box_is_warned_of(program):
+    process = program.run({"electrolyte": RESERVOIR, "macroion": MACROION,
+                           "geometry": {"shape": "pair", "separation": 180, "box": 300}})
+    assert process.returncode == 0 and "nearest image is 120 nm away" in process.stderr

@@ -6,6 +6,7 @@ import pty
 import resource
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -105,6 +106,12 @@ def test_a_job_too_large_for_the_process_is_refused_with_its_estimate(program):
     assert not program.output.exists()
 
 
+def test_runs_that_start_and_end_together_do_not_disturb_each_other(program):
+    path = program.write(PAIR)
+    with ThreadPoolExecutor(8) as pool:
+        assert set(pool.map(lambda _: program.call("check", path).stderr, range(48))) == {""}
+
+
 def test_progress_is_shown_on_a_terminal(program):
     ours, theirs = pty.openpty()
     program.run(PAIR, stderr=theirs, env=os.environ | {"TERM": "xterm"})
@@ -120,10 +127,19 @@ def test_every_example_meets_its_tolerance_without_a_warning(program, path):
     assert (program.directory / "results" / path.stem / "results.h5").exists()
 
 
+def rows_of(program, script):
+    process = subprocess.run([sys.executable, ROOT / "runs" / script], cwd=program.directory,
+                             stdout=subprocess.PIPE, text=True, check=True)
+    return [line.split() for line in process.stdout.splitlines()]
+
+
 def test_the_crystal_example_finds_fcc_lower_when_dense(program):
-    rows = subprocess.run([sys.executable, ROOT / "runs" / "fcc_less_bcc.py"], text=True,
-                          cwd=program.directory, stdout=subprocess.PIPE).stdout.splitlines()[1:]
-    assert len(rows) == 9 and [row.split()[-1] for row in rows[2::3]] == ["fcc"] * 3
+    assert [row[-1] for row in rows_of(program, "fcc_less_bcc.py")[3::3]] == ["fcc"] * 3
+
+
+def test_the_surfaces_example_has_regulation_between_the_fixed_cases(program):
+    assert [float(row[1]) > float(row[4]) > float(row[7])
+            for row in rows_of(program, "surfaces.py")[2:]] == [True] * 5
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "meshes").glob("*")), ids=lambda path: path.stem)

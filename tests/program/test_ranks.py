@@ -50,6 +50,17 @@ def test_a_box_gives_the_same_numbers(program, ensemble, geometry):
             assert miss(other[name], quantity) <= 1e-7 * np.linalg.norm(quantity["value"]), name
 
 
+def test_surface_modes_give_the_same_numbers(program):
+    job = {"electrolyte": {"salt": "40 uM", "pH": 5}, "compute": ["forces"], "mesh": "coarse",
+           "accuracy": {"tolerance": 1e-2}, "geometry": {"spheres": [
+               {"position": [0, 0, 0], "radius": 50, "potential": -2},
+               {"position": [130, 0, 0], "radius": 40, "acid": {"sites": 900, "pK": 4},
+                "permittivity_ratio": 0}]}}
+    one, three = (numbers(*program.solve(job, ranks=ranks)) for ranks in (1, 3))
+    for name, quantity in one.items():
+        assert miss(three[name], quantity) <= 1e-6 * np.linalg.norm(quantity["value"]), name
+
+
 def test_a_refusal_is_printed_once(program):
     process = program.run(JOB, "--set", "electrolyte.salt=40", ranks=2)
     assert process.returncode == 2

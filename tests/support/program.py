@@ -48,7 +48,9 @@ def numbers(point):
     return ({name: entry for name, entry in point.items() if isinstance(entry, dict)}
             | {",".join(map(str, term["spheres"])): term for term in point.get("terms", [])}
             | {f"force {i}": force for i, force in enumerate(point.get("forces", []))}
-            | {f"ions {i}": ions for i, ions in enumerate(point.get("ion_numbers", []))})
+            | {f"ions {i}": ions for i, ions in enumerate(point.get("ion_numbers", []))}
+            | {f"{name} {i}": entry for i, surface in enumerate(point.get("surfaces", []))
+               for name, entry in surface.items()})
 
 
 def miss(first, second):

@@ -67,17 +67,38 @@ def random_box(draw):
             | {"box": box.tolist()}, "compute": ["forces", "pressure"]}
 
 
-@pytest.mark.parametrize("generate, count", [(random_cluster, 40), (random_box, 30)])
-def test_nine_bars_in_ten_cover_and_three_times_a_bar_always_does(program, generate, count):
+def random_surfaces(draw):
+    """A pair in open space, each sphere a dielectric, at a fixed potential, or regulating."""
+    kappa = between(draw, 0.2, 10) / A
+    kinds = random_kinds(draw, 2)
+    apart = A + kinds[1][0] + between(draw, 0.03, 2) * min(A, 3 / kappa)
+    entries = [{"position": [x, 0, 0], "radius": radius} | draw.choice([
+        {"charge": charge, "permittivity_ratio": draw.choice([0, between(draw, 0.02, 100)])},
+        {"potential": math.copysign(draw.uniform(0.5, 5), charge)},
+        {"acid" if charge < 0 else "base": {"sites": 3 * abs(charge), "pK": draw.uniform(5, 8)},
+         "permittivity_ratio": draw.choice([0.05, 1])}])
+        for x, (radius, charge) in zip((0, apart), kinds)]
+    sites = any("acid" in entry or "base" in entry for entry in entries)
+    return {"electrolyte": random_ions(draw, kappa, SALTS) | ({"pH": 7} if sites else {}),
+            "geometry": {"spheres": entries}, "compute": ["forces"]}
+
+
+# A tolerance that the first grids miss by far brings in the surface modes for ordinary spheres.
+@pytest.mark.parametrize("generate, count, tolerance", [
+    (random_cluster, 30, 1e-2), (random_cluster, 20, 1e-6), (random_box, 20, 1e-2),
+    (random_box, 15, 1e-6), (random_surfaces, 25, 1e-3)])
+def test_nine_bars_in_ten_cover_and_three_times_a_bar_always_does(program, generate, count,
+                                                                  tolerance):
     draw, ratios = random.Random(2026), []
     for _ in range(count):
-        job = generate(draw) | {"accuracy": {"tolerance": 1e-4}}
+        job = generate(draw)
         # The coarsest grid that the program ever stops on is the hardest test of a bar.
-        coarse, fine = (numbers(*program.solve(job | {"mesh": {"resolution": n}}, status=None))
-                        for n in (5.66, 11.3))
+        coarse, fine = (numbers(*program.solve(
+            job | {"mesh": {"resolution": n}, "accuracy": {"tolerance": goal}}, status=None))
+            for n, goal in ((5.66, tolerance), (11.3, min(tolerance, 1e-3))))
         ratios += [(miss(coarse[name], truth) / coarse[name]["error"], name, str(job))
                    for name, truth in fine.items() if truth["error"] > 0]
     covered, worst = sum(ratio <= 1 for ratio, *_ in ratios), max(ratios)
-    print(f"\n{generate.__name__}: {covered} of {len(ratios)} bars cover, and the worst miss is "
-          f"{worst[0]:.2f} bars")
+    print(f"\n{generate.__name__} at {tolerance}: {covered} of {len(ratios)} bars cover, and the "
+          f"worst miss is {worst[0]:.2f} bars")
     assert covered >= 0.9 * len(ratios) and worst[0] <= 3, worst

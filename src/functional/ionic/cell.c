@@ -134,8 +134,13 @@ static PetscErrorCode create_mesh(const Cell *cell, int elements, double *guess,
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* What the solver, which goes as far as rounding allows, can leave in the potential. */
+static double potential_noise(const Mesh1D *mesh) {
+    return 5e-14 * fabs(mesh->phi[0] - mesh->phi[mesh->count - 1]);
+}
+
 /* The charge whose potential, linearised about the edge, has the same value and no slope there. */
-static double renormalised_charge(const Cell *cell, double edge_charge, double kappa) {
+static double charge_from_edge(const Cell *cell, double edge_charge, double kappa) {
     const double a = cell->sphere.radius, x = kappa * (cell->edge - a);
     const double cubic =
         x < 0.03 ? x * x * x * (1. / 3 + x * x * (1. / 30 + x * x / 840)) : x * cosh(x) - sinh(x);
@@ -143,32 +148,52 @@ static double renormalised_charge(const Cell *cell, double edge_charge, double k
            (kappa * kappa * kappa);
 }
 
+/* In a wide cell the charge at the edge is lost in rounding. But the answer is then that of a
+ * sphere alone among the edge's ions, but for a correction of the size of the potential at the
+ * edge. */
+static Quantity renormalised_charge(const Mesh1D *mesh, IonResponse edge, double kappa) {
+    const Cell *cell = mesh->cell;
+    const double a = cell->sphere.radius, widest = 14;
+    if (kappa * (cell->edge - a) < widest || cell->sphere.charge == 0) {
+        const double charge = charge_from_edge(cell, edge.charge, kappa);
+        const double noise = charge_from_edge(cell, potential_noise(mesh) * edge.curvature, kappa);
+        return cell->sphere.charge == 0 ? (Quantity){0, 0}
+                                        : (Quantity){charge, fabs(noise) + 1e-11 * fabs(charge)};
+    }
+    Electrolyte bulk = cell->electrolyte;
+    for (int s = 0; s < bulk.species_count && !bulk.linearised; s++)
+        bulk.species[s].density = ion_term_density(&mesh->ions, s, mesh->phi[mesh->count - 1]);
+    Orbital alone;
+    Quantity charge = {NAN, NAN};
+    if (orbital_create(&bulk, a, cell->sphere.charge, &alone, NULL) == IONCLOUD_OK) {
+        charge.value = alone.far_value * (1 + alone.kappa * a) / bulk.bjerrum_length;
+        charge.error = fabs(charge.value) *
+                       (alone.relative_error + 1e-11 + 10 * fabs(edge.charge) / edge.curvature);
+    }
+    orbital_destroy(&alone);
+    return charge;
+}
+
 static PetscErrorCode read_solution(const Mesh1D *mesh, const Minimum *minimum, double rounding,
                                     Solution *solution) {
     PetscFunctionBeginUser;
-    const Cell *cell = mesh->cell;
     const IonResponse edge = ion_term_local(&mesh->ions, mesh->phi[mesh->count - 1]);
-    const double kappa = sqrt(electrolyte_coupling(&cell->electrolyte) * edge.curvature);
-    const double values[SCALAR_COUNT] = {
-        [PRESSURE] = edge.pressure + ion_term_ideal_pressure(&mesh->ions),
-        [RENORMALISED_CHARGE] = renormalised_charge(cell, edge.charge, kappa),
-        [SCREENING_LENGTH] = 1 / kappa};
-    *solution = (Solution){.converged = minimum->converged,
-                           .energy = {-minimum->value, minimum->excess + rounding},
-                           .nodes = mesh->count,
-                           .newton_steps = minimum->newton_steps,
-                           .linear_steps = minimum->linear_steps};
-    /* The solve went as far as rounding allows, which leaves about this much in the potential. */
-    for (int s = 0; s < SCALAR_COUNT; s++)
-        solution->scalars[s] = (Quantity){values[s], 1e-11 * fabs(values[s])};
+    const double kappa = sqrt(electrolyte_coupling(&mesh->cell->electrolyte) * edge.curvature);
+    const double pressure = edge.pressure + ion_term_ideal_pressure(&mesh->ions);
+    const double noise = potential_noise(mesh);
+    *solution = (Solution){
+        .converged = minimum->converged,
+        .energy = {-minimum->value, minimum->excess + rounding},
+        .scalars = {[PRESSURE] = {pressure, noise * (fabs(edge.charge) + noise * edge.curvature) +
+                                                1e-11 * fabs(pressure)},
+                    [RENORMALISED_CHARGE] = renormalised_charge(mesh, edge, kappa),
+                    [SCREENING_LENGTH] = {1 / kappa, (noise + 1e-11) / kappa}},
+        .nodes = mesh->count,
+        .newton_steps = minimum->newton_steps,
+        .linear_steps = minimum->linear_steps};
     PetscCall(ion_term_census(&mesh->ions, mesh->phi, 1, minimum->excess,
                               &solution->scalars[MEAN_POTENTIAL], solution->ion_numbers));
     minimum_explain(minimum, solution->failure, sizeof solution->failure);
-    if (solution->converged && !isfinite(values[RENORMALISED_CHARGE])) {
-        solution->converged = false;
-        snprintf(solution->failure, sizeof solution->failure,
-                 "the cell is so many Debye lengths wide that the potential at its edge is lost");
-    }
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -191,7 +216,7 @@ static PetscErrorCode solve_mesh(const Cell *cell, int elements, Solution *solut
                                    .hessian = hessian,
                                    .precondition = precondition,
                                    .stiffness_ratio = 10,
-                                   .rounding = DBL_EPSILON * elements * scale + 1e-200};
+                                   .rounding = DBL_EPSILON * elements * scale};
     PetscCall(ion_term_minimise(&mesh.ions, dm, &problem, 0, u, &minimum));
     PetscCall(read_solution(&mesh, &minimum, problem.rounding, solution));
     PetscCall(PetscFree6(mesh.volumes, mesh.bonds, mesh.phi, mesh.curvatures, mesh.scratch,

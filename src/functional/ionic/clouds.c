@@ -1,7 +1,9 @@
 #include "functional/ionic/clouds.h"
 
 #include "model/vector.h"
+#include "theory/root.h"
 #include "theory/superposition.h"
+#include "theory/surface.h"
 
 Electrolyte local_electrolyte(const Electrolyte *electrolyte, double free_volume, double charge,
                               double *offset) {
@@ -15,9 +17,9 @@ Electrolyte local_electrolyte(const Electrolyte *electrolyte, double free_volume
 }
 
 static Orbital *find_kind(const Clouds *clouds, const Sphere *sphere) {
-    for (Orbital *kind = clouds->kinds; kind && kind < clouds->kinds + clouds->kind_count; kind++)
-        if (kind->knots && kind->radius == sphere->radius && kind->charge == sphere->charge)
-            return kind;
+    for (Kind *kind = clouds->kinds; kind && kind < clouds->kinds + clouds->kind_count; kind++)
+        if (kind->orbital.knots && spheres_alike(&kind->sphere, sphere))
+            return &kind->orbital;
     return NULL;
 }
 
@@ -36,14 +38,15 @@ static bool create_orbitals(Clouds *clouds, Clouds *last, Error *failure) {
         clouds->orbitals[i] = find_kind(clouds, sphere);
         if (clouds->orbitals[i])
             continue;
-        Orbital *orbital = &clouds->kinds[clouds->kind_count++];
-        Orbital *known = periodic ? NULL : find_kind(last, sphere);
+        clouds->kinds[clouds->kind_count].sphere = *sphere;
+        Orbital *orbital = &clouds->kinds[clouds->kind_count++].orbital;
+        Orbital *known = last ? find_kind(last, sphere) : NULL;
         clouds->orbitals[i] = orbital;
         if (known) {
             *orbital = *known;
             known->knots = NULL;
-        } else if (orbital_create(&clouds->local, sphere->radius, sphere->charge, orbital,
-                                  failure) != IONCLOUD_OK) {
+        } else if (equilibrium_orbital(&clouds->local, sphere, clouds->offset, orbital, failure) !=
+                   IONCLOUD_OK) {
             orbital_destroy(orbital);
             return false;
         }
@@ -65,19 +68,48 @@ static PetscErrorCode create_neighbours(Clouds *clouds) {
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+typedef struct {
+    Clouds *clouds;
+    Error *failure;
+} Trial;
+
+/* The spheres' total charge that the box is set up for, less that which they then take. */
+static double charge_mismatch(double charge, void *context) {
+    Clouds *clouds = ((Trial *)context)->clouds;
+    for (; clouds->kind_count > 0; clouds->kind_count--)
+        orbital_destroy(&clouds->kinds[clouds->kind_count - 1].orbital);
+    clouds->local = local_electrolyte(&clouds->electrolyte, clouds->cluster->free_volume, charge,
+                                      &clouds->offset);
+    return create_orbitals(clouds, NULL, ((Trial *)context)->failure)
+               ? charge - clouds_charge(clouds, ALL_SPHERES)
+               : NAN;
+}
+
+/* Charges that vary need be only about right, as the surfaces' terms make up the difference. */
+static bool settle_box(Clouds *clouds, Error *failure) {
+    const Configuration spheres = {clouds->cluster->count, clouds->cluster->spheres};
+    Trial trial = {clouds, failure};
+    double charge = configuration_charge(&spheres);
+    if (configuration_charges_vary(&spheres)) {
+        const double step = fabs(charge_mismatch(charge, &trial));
+        const double found = rising_root(charge_mismatch, &trial, charge, step / 2, 1e-3);
+        charge = isnan(found) ? charge : found;
+    }
+    failure->message[0] = '\0';
+    return !isnan(charge_mismatch(charge, &trial));
+}
+
 PetscErrorCode clouds_place(Clouds *clouds, const Electrolyte *electrolyte, const Cluster *cluster,
                             Error *failure) {
     PetscFunctionBeginUser;
     Clouds last = *clouds;
     *clouds = (Clouds){.cluster = cluster,
                        .electrolyte = electrolyte_spread(electrolyte, cluster->free_volume)};
-    clouds->local = box_is_periodic(cluster->box)
-                        ? local_electrolyte(&clouds->electrolyte, cluster->free_volume,
-                                            clouds_charge(clouds, ALL_SPHERES), &clouds->offset)
-                        : clouds->electrolyte;
+    clouds->local = clouds->electrolyte;
     PetscCall(PetscCalloc1(cluster->count, &clouds->orbitals));
     PetscCall(PetscCalloc1(cluster->count, &clouds->kinds));
-    if (create_orbitals(clouds, &last, failure))
+    if (box_is_periodic(cluster->box) ? settle_box(clouds, failure)
+                                      : create_orbitals(clouds, &last, failure))
         PetscCall(create_neighbours(clouds));
     PetscCall(clouds_destroy(&last));
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -86,7 +118,7 @@ PetscErrorCode clouds_place(Clouds *clouds, const Electrolyte *electrolyte, cons
 PetscErrorCode clouds_destroy(Clouds *clouds) {
     PetscFunctionBeginUser;
     for (int kind = 0; kind < clouds->kind_count; kind++)
-        orbital_destroy(&clouds->kinds[kind]);
+        orbital_destroy(&clouds->kinds[kind].orbital);
     neighbours_destroy(&clouds->neighbours);
     PetscCall(PetscFree(clouds->kinds));
     PetscCall(PetscFree(clouds->orbitals));
@@ -174,14 +206,17 @@ Quantity clouds_superposition(const Clouds *clouds, Subset subset) {
 double clouds_energy_scale(const Clouds *clouds, Subset subset) {
     double scale = fabs(clouds->offset * clouds_charge(clouds, subset));
     for (int i = 0; i < clouds->cluster->count; i++)
-        scale += subset_has(subset, i) ? fabs(clouds->orbitals[i]->self_energy) : 0;
+        if (subset_has(subset, i))
+            scale += fabs(clouds->orbitals[i]->self_energy) +
+                     fabs(surface_own_energy(&clouds->cluster->spheres[i], clouds->orbitals[i],
+                                             clouds->offset));
     return scale;
 }
 
 double clouds_charge(const Clouds *clouds, Subset subset) {
     double charge = 0;
     for (int i = 0; i < clouds->cluster->count; i++)
-        charge += subset_has(subset, i) ? clouds->cluster->spheres[i].charge : 0;
+        charge += subset_has(subset, i) ? clouds->orbitals[i]->charge : 0;
     return charge;
 }
 

@@ -15,6 +15,11 @@ typedef struct {
 } CloudPair;
 
 typedef struct {
+    Sphere sphere;
+    Orbital orbital; /* with the charge that such a sphere takes alone */
+} Kind;
+
+typedef struct {
     const Cluster *cluster;
     Electrolyte electrolyte; /* as densities, for this cluster */
     /* In a box the orbitals are those of a jellium at the ions' mean densities, `local`. Against a
@@ -23,7 +28,7 @@ typedef struct {
     double offset;
     const Orbital **orbitals; /* by sphere */
     int kind_count;
-    Orbital *kinds; /* one orbital for each radius and charge */
+    Kind *kinds;
     Neighbours neighbours;
     size_t pair_count;
     CloudPair *pairs; /* NULL until clouds_list_pairs */
@@ -42,6 +47,7 @@ PetscErrorCode clouds_list_pairs(Clouds *clouds, bool slopes);
 Quantity clouds_superposition(const Clouds *clouds, Subset subset);
 /* The sum of the sizes of the self-energies, which is the scale of the terms that cancel. */
 double clouds_energy_scale(const Clouds *clouds, Subset subset);
+/* Of the orbitals. */
 double clouds_charge(const Clouds *clouds, Subset subset);
 /* The sum of the orbitals and the offset. */
 double clouds_potential(const Clouds *clouds, const double position[3]);

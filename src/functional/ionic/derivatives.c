@@ -13,16 +13,20 @@
  *
  * Parts have been integrated so that u is never differentiated, and so that the large terms of a
  * thin layer cancel point by point. A constant in d_i changes neither, and is chosen to help that.
+ *
+ * A probe moves with its sphere, so the surfaces' terms add their slopes times the change of v at
+ * each of its points.
  */
 #include "functional/ionic/derivatives.h"
 
+#include "grid/operators.h"
 #include "grid/rays.h"
 #include "model/vector.h"
 
 #include <float.h>
 
 typedef struct {
-    const Remainder *remainder;
+    Remainder *remainder;
     double gauge;      /* the potential at which the ions have the orbitals' densities */
     double *gradients; /* this rank's part of each dF/dR_i, and then of dF/de */
     double *stretch;
@@ -73,10 +77,58 @@ static void add_site(const Sums *sums, size_t site) {
     *sums->stretch -= weight * stretch;
 }
 
+/* `slope` is that of R by the potential at a point of sphere i's probe, and `gradient` is u's. */
+static void add_probe_point(const Sums *sums, int i, size_t site, double slope,
+                            const double gradient[3]) {
+    const Clouds *clouds = sums->remainder->clouds;
+    double x[3], within[3], *own = sums->gradients + 3 * i;
+    int count = 0;
+    grid_site_position(sums->remainder->grid, site, x);
+    add_scaled(x, -1, clouds->cluster->spheres[i].centre, within);
+    add_scaled(own, -slope, gradient, own);
+    *sums->stretch += slope * dot(within, gradient);
+    const Neighbour *near = neighbours_at(&clouds->neighbours, x, &count);
+    for (int n = 0; n < count; n++) {
+        double outward[3], between[3], *other = sums->gradients + 3 * near[n].sphere;
+        add_scaled(x, -1, near[n].centre, outward);
+        add_scaled(outward, -1, within, between);
+        if (norm(between) < clouds->cluster->spheres[i].radius / 2)
+            continue; /* the sphere itself */
+        const double r = norm(outward);
+        const double push = slope * orbital_profile(clouds->orbitals[near[n].sphere], r).slope / r;
+        add_scaled(own, -push, outward, own);
+        add_scaled(other, push, outward, other);
+        *sums->stretch -= push * dot(between, outward);
+    }
+}
+
+static PetscErrorCode add_probes(const Sums *sums, Vec u) {
+    PetscFunctionBeginUser;
+    Remainder *remainder = sums->remainder;
+    Grid *grid = remainder->grid;
+    const size_t first = grid_first_probe_site(grid), count = grid->site_count - first;
+    double *gradients = NULL;
+    long double unused = 0;
+    PetscCall(PetscMalloc1(3 * count + 1, &gradients));
+    PetscCall(grid_probe_gradients(grid, u, gradients));
+    PetscCall(PetscArrayzero(remainder->scratch + first, count));
+    PetscCall(surfaces_evaluate(&remainder->surfaces, remainder->phi, &unused, remainder->scratch,
+                                remainder->curvature));
+    for (int i = 0; i < remainder->clouds->cluster->count; i++)
+        for (int n = 0; n < grid->probes[i].site_count; n++) {
+            const size_t site = grid->probes[i].first_site + n;
+            add_probe_point(sums, i, site, remainder->scratch[site],
+                            gradients + 3 * (site - first));
+        }
+    PetscCall(PetscFree(gradients));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The potential on the kept part of a sphere's surface, which every rank gets. */
 typedef struct {
     const Ball *ball;
     int count;
-    double *positions, *areas;
+    double *positions, *areas, *phi;
 } Surface;
 
 static void collect_ray(const double direction[3], double solid_angle, void *context) {
@@ -86,33 +138,90 @@ static void collect_ray(const double direction[3], double solid_angle, void *con
     surface->areas[surface->count++] = solid_angle * square(ball->radius);
 }
 
-/* Every rank gets all of a surface's values, and takes its share of the points. */
+static PetscErrorCode surface_create(const Remainder *remainder, const Snapshot *u, int sphere,
+                                     Surface *surface) {
+    PetscFunctionBeginUser;
+    const Grid *grid = remainder->grid;
+    const Ball *ball = &grid->layout->scene.balls[sphere];
+    const size_t rays = 1 + (size_t)rays_visit(ball, grid->axes, grid->resolution, 0, NULL, NULL);
+    *surface = (Surface){.ball = ball};
+    PetscCall(
+        PetscMalloc3(3 * rays, &surface->positions, rays, &surface->areas, rays, &surface->phi));
+    rays_visit(ball, grid->axes, grid->resolution, 0, collect_ray, surface);
+    PetscCall(snapshot_sample(u, surface->count, surface->positions, surface->phi));
+    for (int p = 0; p < surface->count; p++)
+        surface->phi[p] += clouds_potential(remainder->clouds, surface->positions + 3 * p);
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode surface_destroy(Surface *surface) {
+    return PetscFree3(surface->positions, surface->areas, surface->phi);
+}
+
 static PetscErrorCode add_surface(const Sums *sums, const Snapshot *u, int sphere) {
     PetscFunctionBeginUser;
     const Remainder *remainder = sums->remainder;
-    const Grid *grid = remainder->grid;
     const Profile own = orbital_contact(remainder->clouds->orbitals[sphere]);
-    Surface surface = {.ball = &grid->layout->scene.balls[sphere]};
-    const size_t rays = (size_t)rays_visit(surface.ball, grid->axes, grid->resolution, NULL, NULL);
-    double *values = NULL, *gradient = sums->gradients + 3 * sphere;
+    double *gradient = sums->gradients + 3 * sphere;
     int rank = 0, ranks = 1;
-    PetscCallMPI(MPI_Comm_rank(grid->team->comm, &rank));
-    PetscCallMPI(MPI_Comm_size(grid->team->comm, &ranks));
-    PetscCall(PetscMalloc3(3 * rays + 1, &surface.positions, rays + 1, &surface.areas, rays + 1,
-                           &values));
-    rays_visit(surface.ball, grid->axes, grid->resolution, collect_ray, &surface);
-    PetscCall(snapshot_sample(u, surface.count, surface.positions, values));
+    Surface surface;
+    PetscCallMPI(MPI_Comm_rank(remainder->ions.comm, &rank));
+    PetscCallMPI(MPI_Comm_size(remainder->ions.comm, &ranks));
+    PetscCall(surface_create(remainder, u, sphere, &surface));
     for (int p = rank; p < surface.count; p += ranks) {
-        const double *x = surface.positions + 3 * p;
-        const double phi = values[p] + clouds_potential(remainder->clouds, x);
-        const double load = ion_term_local(&remainder->ions, phi).pressure - own.pressure +
-                            own.charge * (phi - sums->gauge - own.potential);
+        const double load = ion_term_local(&remainder->ions, surface.phi[p]).pressure -
+                            own.pressure +
+                            own.charge * (surface.phi[p] - sums->gauge - own.potential);
         double outward[3];
-        add_scaled(x, -1, surface.ball->centre, outward);
+        add_scaled(surface.positions + 3 * p, -1, surface.ball->centre, outward);
         add_scaled(gradient, surface.areas[p] * load / surface.ball->radius, outward, gradient);
         *sums->stretch -= surface.areas[p] * surface.ball->radius * load;
     }
-    PetscCall(PetscFree3(surface.positions, surface.areas, values));
+    PetscCall(surface_destroy(&surface));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Of a sphere that is at least partly on the kept side of the mirrors. */
+static PetscErrorCode find_state(const Remainder *remainder, const Snapshot *u, double excess,
+                                 int index, SurfaceState *state) {
+    PetscFunctionBeginUser;
+    const Sphere *sphere = &remainder->clouds->cluster->spheres[index];
+    const Orbital *orbital = remainder->clouds->orbitals[index];
+    Surface surface;
+    double area = 0, sum = 0;
+    PetscCall(surface_create(remainder, u, index, &surface));
+    for (int p = 0; p < surface.count; p++) {
+        area += surface.areas[p];
+        sum += surface.areas[p] * surface.phi[p];
+    }
+    PetscCall(surface_destroy(&surface));
+    /* The solver's error follows from bounds on the sphere's capacity from below and above. */
+    const double capacity = sphere->radius / orbital->electrolyte.bjerrum_length;
+    const double most = 100 * capacity * (1 + sphere->radius / orbital->layer);
+    state->potential = (Quantity){sum / area, sqrt(2 * excess / capacity)};
+    state->charge.error = sqrt(2 * excess * most) + orbital->relative_error * fabs(orbital->charge);
+    PetscCall(surfaces_charge(&remainder->surfaces, index, remainder->phi, &state->charge.value));
+    if (sphere->surface == FIXED_POTENTIAL)
+        state->potential = (Quantity){sphere->potential, 0};
+    if (sphere->surface == FIXED_CHARGE)
+        state->charge.error = 0;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ionic_surface_states(const Remainder *remainder, const Snapshot *u, double excess,
+                                    SurfaceState *states) {
+    PetscFunctionBeginUser;
+    const Cluster *cluster = remainder->clouds->cluster;
+    for (int pass = 0; pass < 2; pass++)
+        for (int i = 0; i < cluster->count; i++) {
+            double x[3];
+            memcpy(x, cluster->spheres[i].centre, sizeof x);
+            const int kept = cluster_mirror_image(cluster, grid_fold(remainder->grid, x), i);
+            if (pass == 0 && kept == i)
+                PetscCall(find_state(remainder, u, excess, i, &states[i]));
+            if (pass == 1)
+                states[i] = states[kept];
+        }
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -157,7 +266,7 @@ static Quantity finish_pressure(const Remainder *remainder, double stretch, doub
     return (Quantity){ideal - sum.value / (3 * volume), sum.error / (3 * volume)};
 }
 
-PetscErrorCode ionic_derivatives(const Remainder *remainder, const Snapshot *u, double excess,
+PetscErrorCode ionic_derivatives(Remainder *remainder, Vec nodal, const Snapshot *u, double excess,
                                  Force *forces, Quantity *pressure) {
     PetscFunctionBeginUser;
     const Clouds *clouds = remainder->clouds;
@@ -166,8 +275,10 @@ PetscErrorCode ionic_derivatives(const Remainder *remainder, const Snapshot *u, 
     Sums sums = {.remainder = remainder, .gauge = find_gauge(remainder)};
     PetscCall(PetscCalloc2(count, &sums.gradients, clouds->neighbours.most, &sums.profiles));
     sums.stretch = sums.gradients + count - 1;
-    for (size_t site = 0; site < grid->site_count; site++)
+    for (size_t site = 0; site < grid_first_probe_site(grid); site++)
         add_site(&sums, site);
+    if (remainder->surfaces.any)
+        PetscCall(add_probes(&sums, nodal));
     for (int i = 0; i < spheres; i++)
         PetscCall(add_surface(&sums, u, i));
     for (int n = 0; n < count; n++)

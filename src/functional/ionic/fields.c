@@ -44,7 +44,8 @@ static bool has_nonadditive_part(const Clouds *clouds) {
     return clouds->cluster->count > 1 && !box_is_periodic(clouds->cluster->box);
 }
 
-void ionic_list_fields(const Clouds *clouds, FieldList *volume, FieldList *surface) {
+void ionic_list_fields(const Solved *solved, FieldList *volume, FieldList *surface) {
+    const Clouds *clouds = solved->clouds;
     const Electrolyte *electrolyte = &clouds->electrolyte;
     *surface = (FieldList){
         .count = 3,
@@ -61,8 +62,8 @@ void ionic_list_fields(const Clouds *clouds, FieldList *volume, FieldList *surfa
         snprintf(next_name(volume), sizeof *volume->names, "nonadditive_charge_density_e_per_nm3");
     }
     for (int i = 0; i < clouds->cluster->count; i++) {
-        volume->conserved_total -= clouds->cluster->spheres[i].charge;
-        volume->conserved_scale += fabs(clouds->cluster->spheres[i].charge);
+        volume->conserved_total -= solved->charges[i];
+        volume->conserved_scale += fabs(solved->charges[i]);
     }
 }
 
@@ -77,8 +78,10 @@ static PetscErrorCode sample_u(const Snapshot *u, int count, const double *posit
 }
 
 /* Fills one position's values, `stride` apart, given u in the first. */
-static void fill_position(const Clouds *clouds, const IonTerm *ions, int continued,
-                          const double position[3], size_t stride, double *values) {
+static void fill_position(const Solved *solved, int continued, const double position[3],
+                          size_t stride, double *work, double *values) {
+    const Clouds *clouds = solved->clouds;
+    const IonTerm *ions = &solved->ions;
     const Electrolyte *electrolyte = &clouds->electrolyte;
     const int species = electrolyte->species_count;
     const bool cluster = has_nonadditive_part(clouds);
@@ -86,11 +89,18 @@ static void fill_position(const Clouds *clouds, const IonTerm *ions, int continu
     double phi = values[0] + clouds->offset, added[MAX_SPECIES] = {0};
     bool outside = true;
     int count = 0;
+    if (solved->surfaces.any)
+        grid_fold(solved->surfaces.grid, x);
     const Neighbour *near = neighbours_at(&clouds->neighbours, x, &count);
     for (int n = 0; n < count; n++) {
         const Orbital *orbital = clouds->orbitals[near[n].sphere];
         const double r = distance(x, near[n].centre), w = orbital_potential(orbital, r);
         phi += w;
+        if (r < orbital->radius && solved->surfaces.any) {
+            double offset[3];
+            add_scaled(x, -1, near[n].centre, offset);
+            phi += surfaces_mode_potential(&solved->surfaces, near[n].sphere, offset, work);
+        }
         outside = outside && r > orbital->radius;
         for (int s = 0; s < species && cluster; s++)
             added[s] += electrolyte_density(electrolyte, s, w) - electrolyte->species[s].density;
@@ -112,27 +122,52 @@ static void fill_position(const Clouds *clouds, const IonTerm *ions, int continu
         values[(FIRST_DENSITY + 2 * species) * stride] = nonadditive_charge;
 }
 
-PetscErrorCode ionic_sample_volume(const Clouds *clouds, const IonTerm *ions, const Snapshot *u,
-                                   int count, const double *positions, double *values) {
+static PetscErrorCode allocate_work(double **work) {
+    return PetscMalloc1((MAX_DEGREE + 1) * (MAX_DEGREE + 1), work);
+}
+
+PetscErrorCode ionic_sample_volume(const Solved *solved, int count, const double *positions,
+                                   double *values) {
     PetscFunctionBeginUser;
-    PetscCall(sample_u(u, count, positions, values));
-    const int continued = counterions(clouds);
+    const int continued = counterions(solved->clouds);
+    double *work = NULL;
+    PetscCall(allocate_work(&work));
+    PetscCall(sample_u(solved->u, count, positions, values));
     for (size_t p = 0; p < (size_t)count; p++)
-        fill_position(clouds, ions, continued, positions + 3 * p, count, values + p);
+        fill_position(solved, continued, positions + 3 * p, count, work, values + p);
+    PetscCall(PetscFree(work));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ionic_sample_surface(const Clouds *clouds, const IonTerm *ions, const Snapshot *u,
-                                    int sphere, int count, const double *positions,
-                                    double *values) {
+static double local_charge(const Solved *solved, int sphere, const double position[3], double phi,
+                           double *work) {
+    const Cluster *cluster = solved->clouds->cluster;
+    if (cluster->spheres[sphere].surface == FIXED_CHARGE)
+        return solved->charges[sphere];
+    double x[3] = {position[0], position[1], position[2]}, centre[3], offset[3];
+    /* The centre decides, as a point of a sphere that touches a mirror could fall either side. */
+    memcpy(centre, cluster->spheres[sphere].centre, sizeof centre);
+    box_offset(cluster->box, centre, x, offset);
+    const unsigned mirrors = grid_fold(solved->surfaces.grid, centre);
+    for (int k = 0; k < 3; k++)
+        offset[k] *= mirrors >> k & 1 ? -1 : 1;
+    return surfaces_local_charge(&solved->surfaces, cluster_mirror_image(cluster, mirrors, sphere),
+                                 offset, phi, work);
+}
+
+PetscErrorCode ionic_sample_surface(const Solved *solved, int sphere, int count,
+                                    const double *positions, double *values) {
     PetscFunctionBeginUser;
-    const Sphere *spheres = clouds->cluster->spheres;
-    const double area = 4 * M_PI * square(spheres[sphere].radius);
-    PetscCall(sample_u(u, count, positions, values));
+    const double area = 4 * M_PI * square(solved->clouds->cluster->spheres[sphere].radius);
+    double *work = NULL;
+    PetscCall(allocate_work(&work));
+    PetscCall(sample_u(solved->u, count, positions, values));
     for (size_t p = 0, stride = count; p < stride; p++) {
-        values[p] += clouds_potential(clouds, positions + 3 * p) - ions->mean;
-        values[stride + p] = spheres[sphere].charge / area;
-        values[2 * stride + p] = spheres[sphere].charge;
+        const double *x = positions + 3 * p;
+        values[p] += clouds_potential(solved->clouds, x) - solved->ions.mean;
+        values[stride + p] = local_charge(solved, sphere, x, values[p], work) / area;
+        values[2 * stride + p] = solved->charges[sphere];
     }
+    PetscCall(PetscFree(work));
     PetscFunctionReturn(PETSC_SUCCESS);
 }

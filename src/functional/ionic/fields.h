@@ -2,14 +2,22 @@
 #pragma once
 
 #include "functional/functional.h"
-#include "functional/ionic/clouds.h"
-#include "functional/ionic/ion_term.h"
+#include "functional/ionic/surfaces.h"
 #include "grid/snapshot.h"
 
-void ionic_list_fields(const Clouds *clouds, FieldList *volume, FieldList *surface);
-/* An empty snapshot stands for u = 0, the solution for a single sphere in open space. With
- * fixed numbers of ions, the potential is given relative to its mean over the free volume. */
-PetscErrorCode ionic_sample_volume(const Clouds *clouds, const IonTerm *ions, const Snapshot *u,
-                                   int count, const double *positions, double *values);
-PetscErrorCode ionic_sample_surface(const Clouds *clouds, const IonTerm *ions, const Snapshot *u,
-                                    int sphere, int count, const double *positions, double *values);
+/* The whole cluster's last solution. A single sphere in open space needs none: its snapshot is
+ * empty, for u = 0, and so are its surfaces. */
+typedef struct {
+    const Clouds *clouds;
+    const Snapshot *u;
+    IonTerm ions; /* its sites are gone */
+    Surfaces surfaces;
+    double *charges; /* by sphere */
+} Solved;
+
+void ionic_list_fields(const Solved *solved, FieldList *volume, FieldList *surface);
+/* With fixed numbers of ions, the potential is given relative to its mean over the free volume. */
+PetscErrorCode ionic_sample_volume(const Solved *solved, int count, const double *positions,
+                                   double *values);
+PetscErrorCode ionic_sample_surface(const Solved *solved, int sphere, int count,
+                                    const double *positions, double *values);

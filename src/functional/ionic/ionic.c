@@ -2,6 +2,7 @@
 
 #include "functional/ionic/derivatives.h"
 #include "functional/ionic/fields.h"
+#include "theory/surface.h"
 
 /* Solutions are kept for this many subsets, to start the next grid or the next point from. */
 enum {
@@ -23,11 +24,12 @@ typedef struct {
         Subset subset;
         Snapshot u;
     } kept[MAX_KEPT]; /* the first is for ALL_SPHERES */
-    IonTerm ions;     /* of that solution; its sites are gone */
+    Solved solved;
 } Ionic;
 
 static PetscErrorCode drop_grid(Ionic *ionic) {
     PetscFunctionBeginUser;
+    PetscCall(surfaces_destroy(&ionic->solved.surfaces));
     PetscCall(fast_inverse_destroy(&ionic->inverse));
     PetscCall(grid_destroy(&ionic->grid));
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -56,14 +58,22 @@ static PetscErrorCode place(Functional *self, const Cluster *cluster, Error *fai
         PetscFunctionReturn(PETSC_SUCCESS);
 
     /* A single sphere in open space is its orbital, and is never solved. */
-    ionic->ions = (IonTerm){.electrolyte = ionic->clouds.electrolyte};
+    PetscCall(PetscFree(ionic->solved.charges));
+    ionic->solved = (Solved){.clouds = &ionic->clouds,
+                             .u = &ionic->kept[0].u,
+                             .ions = {.electrolyte = ionic->clouds.electrolyte}};
+    PetscCall(PetscMalloc1(cluster->count, &ionic->solved.charges));
 
     Ball *balls = NULL;
     PetscCall(PetscMalloc1(cluster->count, &balls));
     for (int i = 0; i < cluster->count; i++) {
         const Orbital *orbital = ionic->clouds.orbitals[i];
-        balls[i] =
-            (Ball){.radius = orbital->radius, .layer = orbital->layer, .range = orbital->range};
+        balls[i] = (Ball){.radius = orbital->radius,
+                          .layer = orbital->layer,
+                          .range = orbital->range,
+                          .kinked = sphere_has_kink(&cluster->spheres[i]),
+                          .probed = sphere_has_kink(&cluster->spheres[i])};
+        ionic->solved.charges[i] = orbital->charge;
         memcpy(balls[i].centre, cluster->spheres[i].centre, sizeof balls[i].centre);
     }
     Scene scene = {.purpose = LAYOUT_FOR_SOLVING,
@@ -77,11 +87,29 @@ static PetscErrorCode place(Functional *self, const Cluster *cluster, Error *fai
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Gives the ordinary spheres surface modes too. */
+static PetscErrorCode enrich(Functional *self, Enrichment *outcome) {
+    PetscFunctionBeginUser;
+    Ionic *ionic = (Ionic *)self;
+    const Scene *scene = &ionic->layout.scene;
+    int added = 0;
+    for (int i = 0; i < scene->ball_count; i++) {
+        added += !scene->balls[i].probed;
+        scene->balls[i].probed = true;
+    }
+    *outcome = added == scene->ball_count ? ENRICHED_ALL : added ? ENRICHED_SOME : ENRICHED_NONE;
+    if (added)
+        PetscCall(drop_grid(ionic));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static Quantity own_energy(const Functional *self) {
     const Clouds *clouds = &((const Ionic *)self)->clouds;
     Quantity sum = {0, 0};
     for (int i = 0; i < clouds->cluster->count; i++) {
-        sum.value += clouds->orbitals[i]->self_energy;
+        sum.value +=
+            clouds->orbitals[i]->self_energy +
+            surface_own_energy(&clouds->cluster->spheres[i], clouds->orbitals[i], clouds->offset);
         sum.error += fabs(clouds->orbitals[i]->self_energy) * clouds->orbitals[i]->relative_error;
     }
     return sum;
@@ -103,7 +131,7 @@ static PetscErrorCode cost(const Functional *self, Subset subset, double resolut
         (Cost){.shape = {size.shape[0], size.shape[1], size.shape[2]},
                .nodes = size.nodes,
                .bytes = size.nodes * (bytes_per_node + snapshots) + size.points * bytes_per_point +
-                        eigenvectors * ranks[0] * ranks[1] * ranks[2]};
+                        size.probe_bytes + eigenvectors * ranks[0] * ranks[1] * ranks[2]};
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -118,16 +146,26 @@ static Snapshot *kept_solution(Ionic *ionic, Subset subset) {
 }
 
 /* All that the whole cluster's solution gives besides its energy. */
-static PetscErrorCode observe(Ionic *ionic, const Remainder *remainder, const Request *request,
+static PetscErrorCode observe(Ionic *ionic, Remainder *remainder, Vec u, const Request *request,
                               double excess, Solution *solution) {
     PetscFunctionBeginUser;
-    ionic->ions = remainder->ions;
     if (request->forces || request->pressure)
-        PetscCall(ionic_derivatives(remainder, &ionic->kept[0].u, excess, request->forces,
+        PetscCall(ionic_derivatives(remainder, u, &ionic->kept[0].u, excess, request->forces,
                                     request->pressure ? &solution->scalars[PRESSURE] : NULL));
-    if (box_is_periodic(ionic->clouds.cluster->box) && !ion_term_is_canonical(&ionic->ions))
-        PetscCall(ion_term_census(&ionic->ions, remainder->phi, ionic->grid->copies, excess,
+    if (box_is_periodic(ionic->clouds.cluster->box) && !ion_term_is_canonical(&remainder->ions))
+        PetscCall(ion_term_census(&remainder->ions, remainder->phi, ionic->grid->copies, excess,
                                   &solution->scalars[MEAN_POTENTIAL], solution->ion_numbers));
+    if (request->surfaces)
+        PetscCall(ionic_surface_states(remainder, &ionic->kept[0].u, excess, request->surfaces));
+
+    /* The fields need these after the remainder is gone. */
+    Solved *solved = &ionic->solved;
+    for (int i = 0; request->surfaces && i < ionic->clouds.cluster->count; i++)
+        solved->charges[i] = request->surfaces[i].charge.value;
+    solved->ions = remainder->ions;
+    PetscCall(surfaces_destroy(&solved->surfaces));
+    solved->surfaces = remainder->surfaces;
+    remainder->surfaces = (Surfaces){.any = false};
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -162,7 +200,7 @@ static PetscErrorCode solve(Functional *self, const Request *request, Solution *
                    .linear_steps = minimum.linear_steps};
     minimum_explain(&minimum, solution->failure, sizeof solution->failure);
     if (minimum.converged && subset == ALL_SPHERES)
-        PetscCall(observe(ionic, &remainder, request, minimum.excess, solution));
+        PetscCall(observe(ionic, &remainder, u, request, minimum.excess, solution));
     PetscCall(remainder_destroy(&remainder));
     PetscCall(VecDestroy(&u));
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -173,21 +211,17 @@ static const Layout *layout(const Functional *self) {
 }
 
 static void list_fields(const Functional *self, FieldList *volume, FieldList *surface) {
-    ionic_list_fields(&((const Ionic *)self)->clouds, volume, surface);
+    ionic_list_fields(&((const Ionic *)self)->solved, volume, surface);
 }
 
 static PetscErrorCode sample_volume(const Functional *self, int count, const double *positions,
                                     double *values) {
-    const Ionic *ionic = (const Ionic *)self;
-    return ionic_sample_volume(&ionic->clouds, &ionic->ions, &ionic->kept[0].u, count, positions,
-                               values);
+    return ionic_sample_volume(&((const Ionic *)self)->solved, count, positions, values);
 }
 
 static PetscErrorCode sample_surface(const Functional *self, int sphere, int count,
                                      const double *positions, double *values) {
-    const Ionic *ionic = (const Ionic *)self;
-    return ionic_sample_surface(&ionic->clouds, &ionic->ions, &ionic->kept[0].u, sphere, count,
-                                positions, values);
+    return ionic_sample_surface(&((const Ionic *)self)->solved, sphere, count, positions, values);
 }
 
 static PetscErrorCode destroy(Functional *self) {
@@ -198,6 +232,7 @@ static PetscErrorCode destroy(Functional *self) {
     PetscCall(drop_grid(ionic));
     PetscCall(layout_destroy(&ionic->layout));
     PetscCall(clouds_destroy(&ionic->clouds));
+    PetscCall(PetscFree(ionic->solved.charges));
     PetscCall(PetscFree(ionic));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -208,6 +243,7 @@ PetscErrorCode ionic_create(const Team *team, const Electrolyte *electrolyte,
     Ionic *ionic = NULL;
     PetscCall(PetscNew(&ionic));
     ionic->interface = (Functional){.place = place,
+                                    .enrich = enrich,
                                     .own_energy = own_energy,
                                     .cost = cost,
                                     .solve = solve,

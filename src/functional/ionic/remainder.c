@@ -5,6 +5,10 @@
 
 #include <float.h>
 
+enum {
+    MAX_ROUNDS = 200 /* of updating the multipliers */
+};
+
 /* Leaves the weighted sum of the |rho_i| in the scratch, and adds to `gross_overlap` what the sum
  * over i != j would gain if each rho_i gained |rho_i|. */
 static void fill_site(Subset subset, size_t site, Remainder *remainder, double *gross_overlap) {
@@ -108,11 +112,16 @@ PetscErrorCode remainder_create(const Clouds *clouds, Subset subset, Grid *grid,
                 fmax(remainder->stiffness_ratio, stiffness_ratio(clouds, clouds->orbitals[i]));
         }
     ion_term_widen(ions);
+    PetscCall(surfaces_create(clouds, grid, subset, &remainder->surfaces));
+    /* The grid can nearly make a kink mode, and only the difference then has any stiffness. */
+    if (remainder->surfaces.in_hessian)
+        remainder->stiffness_ratio += 20 * grid->resolution;
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode remainder_destroy(Remainder *remainder) {
     PetscFunctionBeginUser;
+    PetscCall(surfaces_destroy(&remainder->surfaces));
     if (remainder->couplings)
         PetscCall(VecDestroyVecs(remainder->ions.electrolyte.species_count, &remainder->couplings));
     PetscCall(PetscFree6(remainder->orbitals, remainder->phi, remainder->free_volume,
@@ -130,6 +139,8 @@ static PetscErrorCode integrate(Remainder *remainder, double *value) {
         remainder->phi[site] += remainder->orbitals[site];
     }
     PetscCall(ion_term_evaluate(&remainder->ions, remainder->phi, &integral, remainder->scratch,
+                                remainder->curvature));
+    PetscCall(surfaces_evaluate(&remainder->surfaces, remainder->phi, &integral, remainder->scratch,
                                 remainder->curvature));
     for (size_t site = 0; site < sites; site++)
         remainder->scratch[site] += remainder->cloud_charge[site];
@@ -176,11 +187,21 @@ static PetscErrorCode subtract_couplings(Remainder *remainder, Vec v, Vec produc
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode add_surfaces(Remainder *remainder, Vec v, Vec product) {
+    PetscFunctionBeginUser;
+    PetscCall(grid_sample_probes(remainder->grid, v, remainder->scratch));
+    PetscCall(surfaces_apply(&remainder->surfaces, remainder->scratch));
+    PetscCall(grid_spread_probes(remainder->grid, remainder->scratch, product));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode hessian(void *context, Vec v, Vec product) {
     PetscFunctionBeginUser;
     Remainder *remainder = context;
     PetscCall(
         grid_apply(remainder->grid, field_factor(remainder), remainder->curvature, v, product));
+    if (remainder->surfaces.in_hessian)
+        PetscCall(add_surfaces(remainder, v, product));
     if (ion_term_is_canonical(&remainder->ions))
         PetscCall(subtract_couplings(remainder, v, product));
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -199,7 +220,7 @@ ConvexProblem remainder_problem(Remainder *remainder) {
                            .hessian = hessian,
                            .precondition = precondition,
                            .stiffness_ratio = remainder->stiffness_ratio,
-                           .rounding = 4 * DBL_EPSILON * remainder->energy_scale + 1e-200};
+                           .rounding = 4 * DBL_EPSILON * remainder->energy_scale};
 }
 
 static PetscErrorCode zero_if_better(Remainder *remainder, Vec u) {
@@ -219,13 +240,55 @@ static PetscErrorCode zero_if_better(Remainder *remainder, Vec u) {
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode remainder_minimise(Remainder *remainder, double target, Vec u, Minimum *minimum) {
+/* Adds its steps to those in `minimum`. */
+static PetscErrorCode minimise_once(Remainder *remainder, double target, Vec u, Minimum *minimum) {
     PetscFunctionBeginUser;
     const ConvexProblem problem = remainder_problem(remainder);
+    const Minimum before = *minimum;
+    PetscCall(
+        ion_term_minimise(&remainder->ions, remainder->grid->dm, &problem, target, u, minimum));
+    minimum->newton_steps += before.newton_steps;
+    minimum->linear_steps += before.linear_steps;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A rough solve gives the bend modes. Then each solve is only as good as the multipliers are. */
+static PetscErrorCode minimise_with_surfaces(Remainder *remainder, double target, Vec u,
+                                             Minimum *minimum) {
+    PetscFunctionBeginUser;
+    Surfaces *surfaces = &remainder->surfaces;
+    const double least = 1e-7 * remainder_problem(remainder).rounding;
+    const double rough = fmax(target, 1e-7 * remainder->energy_scale);
+    target = fmax(target, least);
+    PetscCall(minimise_once(remainder, rough, u, minimum));
+    if (minimum->converged)
+        PetscCall(
+            surfaces_set_bends(surfaces, &remainder->ions, remainder->phi, remainder->scratch));
+    double gap = surfaces_multiplier_gap(surfaces);
+    for (int round = 0; minimum->converged; round++) {
+        const double aim = fmax(target / 2, fmin(1e-3 * gap, rough));
+        surfaces_update_multipliers(surfaces);
+        PetscCall(minimise_once(remainder, aim, u, minimum));
+        gap = surfaces_multiplier_gap(surfaces);
+        if (aim <= target && gap <= target / 2)
+            break;
+        if (round == MAX_ROUNDS) {
+            minimum->converged = false;
+            minimum->reason = "the surfaces' charges kept changing";
+        }
+    }
+    minimum->excess += gap;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode remainder_minimise(Remainder *remainder, double target, Vec u, Minimum *minimum) {
+    PetscFunctionBeginUser;
     const int copies = remainder->grid->copies;
+    *minimum = (Minimum){.newton_steps = 0};
     PetscCall(zero_if_better(remainder, u));
-    PetscCall(ion_term_minimise(&remainder->ions, remainder->grid->dm, &problem, target / copies, u,
-                                minimum));
+    PetscCall(remainder->surfaces.any
+                  ? minimise_with_surfaces(remainder, target / copies, u, minimum)
+                  : minimise_once(remainder, target / copies, u, minimum));
     minimum->value *= copies;
     minimum->excess *= copies;
     PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,8 +1,9 @@
 /* The part of a subset's free energy that needs the grid. With phi = offset + sum_i w_i + u, the
  * free energy is the self-energies and the superposition energy less the minimum over u of
  *
- *     R[u] = the ions' term + integral of [ |grad u|^2 / (8 pi lambda) + u sum_i rho_i
- *                               - sum_i pressure_i + sum_{i != j} chi_i chi_j sigma_i w_j ].
+ *     R[u] = the ions' term + the surfaces' terms
+ *            + integral of [ |grad u|^2 / (8 pi lambda) + u sum_i rho_i
+ *                            - sum_i pressure_i + sum_{i != j} chi_i chi_j sigma_i w_j ].
  *
  * The sums run over images too. chi_i is 1 outside sphere i, rho_i and pressure_i are from its
  * orbital's profile, and sigma_i = rho_i + screening w_i / 2. In open space the terms cancel point
@@ -10,8 +11,7 @@
  * thin layers burden the quadrature. In a box they do so wherever a layer is like its orbital's. */
 #pragma once
 
-#include "functional/ionic/clouds.h"
-#include "functional/ionic/ion_term.h"
+#include "functional/ionic/surfaces.h"
 #include "functional/newton.h"
 #include "grid/fast_inverse.h"
 
@@ -20,6 +20,7 @@ typedef struct {
     Grid *grid;
     FastInverse *inverse;
     IonTerm ions;
+    Surfaces surfaces;
     /* By site. All but the first two include the site's weight. */
     double *orbitals, *phi;
     double *free_volume, *cloud_charge, *curvature;

@@ -20,7 +20,8 @@ enum {
     ENSEMBLE,
     SALT,
     IONS,
-    VOLUME_FRACTION
+    VOLUME_FRACTION,
+    PH
 };
 
 static const Key electrolyte_keys[] = {
@@ -31,6 +32,7 @@ static const Key electrolyte_keys[] = {
     [VOLUME_FRACTION] = {"volume_fraction",
                          "that of the suspension, which sets the counterions; or list the 'ions'",
                          NULL, DIMENSIONLESS, 1e-12, 0.99},
+    [PH] = {"pH", "that of the bulk, which the sites need", NULL, DIMENSIONLESS, -2, 16},
     {0}};
 
 enum {
@@ -51,7 +53,9 @@ static const char *const ensemble_names[] = {[ENSEMBLE_RESERVOIR] = "reservoir",
                                              [ENSEMBLE_CANONICAL] = "canonical",
                                              NULL};
 
-static Status read_solvent(Node *root, double *bjerrum_length, Error *error) {
+Status read_solvent(Node *root, Job *job, double *temperature, Error *error) {
+    double *bjerrum_length = &job->electrolyte.bjerrum_length;
+    *temperature = ROOM_TEMPERATURE;
     const double vacuum_length = 16710.094689828742; /* e^2 / (4 pi epsilon_0 k), in nm K */
     Node *solvent = NULL;
     TRY(key_section(root, &root_keys[KEY_SOLVENT], solvent_keys, &solvent, error));
@@ -63,10 +67,10 @@ static Status read_solvent(Node *root, double *bjerrum_length, Error *error) {
                            error));
         return key_number(solvent, &solvent_keys[BJERRUM_LENGTH], bjerrum_length, error);
     }
-    double temperature = 0, permittivity = 0;
-    TRY(key_number(solvent, &solvent_keys[SOLVENT_TEMPERATURE], &temperature, error));
+    double permittivity = 0;
+    TRY(key_number(solvent, &solvent_keys[SOLVENT_TEMPERATURE], temperature, error));
     TRY(key_number(solvent, &solvent_keys[PERMITTIVITY], &permittivity, error));
-    *bjerrum_length = vacuum_length / (temperature * permittivity);
+    *bjerrum_length = vacuum_length / (*temperature * permittivity);
     return IONCLOUD_OK;
 }
 
@@ -180,15 +184,38 @@ static Status read_ensemble(Node *section, Job *job, Error *error) {
     return IONCLOUD_OK;
 }
 
+/* A potential, and a pH, are measured against a bulk. */
+static Status read_surroundings_of_surfaces(Node *section, Job *job, Error *error) {
+    const Configuration *spheres = &job->points[0];
+    if (configuration_has(spheres, REGULATING))
+        TRY(key_number(section, &electrolyte_keys[PH], &job->electrolyte.pH, error));
+    else
+        TRY(key_forbid(section, &electrolyte_keys[PH],
+                       "has no effect unless a sphere has acid or base sites. Remove it", error));
+    if (!configuration_charges_vary(spheres))
+        return IONCLOUD_OK;
+    if (job->electrolyte.ensemble == ENSEMBLE_CANONICAL)
+        return REFUSE(node_find(section, electrolyte_keys[ENSEMBLE].name), error,
+                      "a fixed potential or sites need a bulk to refer to and to take ions from. "
+                      "Use 'ensemble: reservoir'");
+    if (job->boundary == BOUNDARY_CELL)
+        return REFUSE(
+            section, error,
+            "the spherical cell takes only a fixed charge. Give one, or use a cubic lattice");
+    return key_forbid(section, &electrolyte_keys[VOLUME_FRACTION],
+                      "cannot set the counterions of spheres whose charge varies. List the 'ions'",
+                      error);
+}
+
 Status read_electrolyte(Node *root, Job *job, Error *error) {
     static const char *const theories[] = {"poisson_boltzmann", "debye_huckel", NULL};
     int theory = 0;
     Node *section = NULL;
     TRY(key_word(root, &root_keys[KEY_THEORY], theories, &theory, error));
     job->electrolyte.linearised = theory == 1;
-    TRY(read_solvent(root, &job->electrolyte.bjerrum_length, error));
     TRY(key_section(root, &root_keys[KEY_ELECTROLYTE], electrolyte_keys, &section, error));
     TRY(read_ensemble(section, job, error));
+    TRY(read_surroundings_of_surfaces(section, job, error));
 
     Node *ions = node_find(section, electrolyte_keys[IONS].name);
     TRY(ions ? read_ions(section, ions, job, error) : read_salt(section, job, error));
@@ -197,7 +224,10 @@ Status read_electrolyte(Node *root, Job *job, Error *error) {
     for (int p = 0; p < job->point_count; p++)
         if (job_kappa(job, p) * longest_debye_length < 1)
             return REFUSE(given ? given : section, error,
-                          "there are too few ions to screen the spheres. Add salt; for a salt-free "
-                          "suspension use 'ensemble: canonical' in a box, or 'ensemble: jellium'");
+                          "there are too few ions to screen the spheres. Add salt%s",
+                          job->electrolyte.ensemble == ENSEMBLE_CANONICAL
+                              ? "; spheres whose charges cancel bring no counterions"
+                              : "; for a salt-free suspension use 'ensemble: canonical' in a box, "
+                                "or 'ensemble: jellium'");
     return IONCLOUD_OK;
 }

@@ -40,7 +40,7 @@ static const char *const lattice_names[] = {"sc", "bcc", "fcc", "wigner_seitz", 
 /* What every point starts from, and the values of the scan. */
 typedef struct {
     Node *geometry;
-    Sphere macroion;
+    SphereDraft macroion;
     double box[3];
     Node *series;
     double *values;
@@ -87,7 +87,7 @@ static Status allocate_points(Reader *reader, const Key *key, int spheres) {
             return OUT_OF_MEMORY(reader->error);
         memcpy(point->box, reader->box, sizeof point->box);
         for (int i = 0; i < spheres; i++)
-            point->spheres[i] = reader->macroion;
+            point->spheres[i] = reader->macroion.sphere;
     } while (job->point_count < points);
     return IONCLOUD_OK;
 }
@@ -108,14 +108,31 @@ static Status refuse_overlap(const Reader *reader, const Configuration *point, c
         append(where, sizeof where, "at %g, ", point->volume_fraction);
     if (overlap.first == overlap.second)
         return REFUSE(node, reader->error,
-                      "%ssphere %d overlaps its own image across a face of the box by %g nm. Make "
-                      "the box larger",
-                      where, overlap.first, overlap.depth);
+                      "%ssphere %d overlaps its own image across a face of the box by %g nm. %s",
+                      where, overlap.first, overlap.depth,
+                      isnan(point->volume_fraction) ? "Make the box larger" : mend);
     return REFUSE(
         node, reader->error, "%sspheres %d and %d overlap%s by %g nm. %s", where, overlap.first,
         overlap.second, overlap.across_face ? " across a face of the box" : "", overlap.depth,
         overlap.across_face && isnan(point->volume_fraction) ? "Move them, or make the box larger"
                                                              : mend);
+}
+
+static Status refuse_short_circuit(const Reader *reader, const Configuration *point,
+                                   const Node *list) {
+    for (int j = 0; j < point->count; j++)
+        for (int i = 0; i < j && point->spheres[j].surface == FIXED_POTENTIAL; i++) {
+            const Sphere *a = &point->spheres[i], *b = &point->spheres[j];
+            double offset[3];
+            box_offset(point->box, a->centre, b->centre, offset);
+            if (a->surface == FIXED_POTENTIAL && a->potential != b->potential &&
+                norm(offset) < (1 + 1e-9) * (a->radius + b->radius))
+                return REFUSE(list->children[j], reader->error,
+                              "spheres %d and %d touch at different potentials, so their energy is "
+                              "infinite. Leave a gap between them",
+                              i, j);
+        }
+    return IONCLOUD_OK;
 }
 
 static Status read_spheres(Reader *reader, Node *list) {
@@ -128,8 +145,9 @@ static Status read_spheres(Reader *reader, Node *list) {
     TRY(allocate_points(reader, NULL, list->count));
     const Configuration *point = reader->job->points;
     for (int i = 0; i < list->count; i++)
-        TRY(sphere_read(list->children[i], &point->spheres[i], reader->error));
-    return refuse_overlap(reader, point, list, -1, "Move them apart");
+        TRY(sphere_read(list->children[i], reader->macroion, &point->spheres[i], reader->error));
+    TRY(refuse_overlap(reader, point, list, -1, "Move them apart"));
+    return refuse_short_circuit(reader, point, list);
 }
 
 static Status read_direction(const Reader *reader, Shape shape, double direction[3]) {
@@ -217,13 +235,14 @@ static Status read_points(Node *root, Reader *reader) {
     }
     if (list)
         return read_spheres(reader, list);
-    TRY(sphere_require(defaults, &reader->macroion, reader->error));
+    TRY(sphere_require(defaults, &reader->macroion.sphere, reader->error));
     return node_find(reader->geometry, geometry_keys[LATTICE].name) ? read_lattice(reader)
                                                                     : read_shape(reader);
 }
 
-Status read_geometry(Node *root, Job *job, Error *error) {
-    Reader reader = {.macroion = {.radius = NAN, .charge = NAN}, .job = job, .error = error};
+Status read_geometry(Node *root, double temperature, Job *job, Error *error) {
+    Reader reader = {
+        .macroion = {{.radius = NAN, .charge = NAN}, temperature}, .job = job, .error = error};
     const Status status = read_points(root, &reader);
     free(reader.values);
     return status;

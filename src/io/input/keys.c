@@ -74,7 +74,7 @@ Status key_section(Node *map, const Key *key, const Key *keys, Node **section, E
 }
 
 Status node_number(const Node *node, const Key *key, double *value, Error *error) {
-    TRY(units_read(node, key->dimension, value, error));
+    TRY(units_read(node, key->dimension, value, NULL, error));
     const char *unit = units_base(key->dimension);
     if (*value < key->lowest || *value > key->highest)
         return REFUSE(node, error, "'%s' is out of range. Give a value from %g to %g%s%s",

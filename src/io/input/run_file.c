@@ -138,7 +138,9 @@ static Status read_job(Node *root, const char *const *overrides, Job *job, Error
         TRY(override_apply(root, *overrides, error));
     TRY(keys_expect(root, root_keys, error));
     TRY(read_title(root, job, error));
-    TRY(read_geometry(root, job, error));
+    double temperature = 0;
+    TRY(read_solvent(root, job, &temperature, error));
+    TRY(read_geometry(root, temperature, job, error));
     TRY(read_electrolyte(root, job, error));
     TRY(read_compute(root, job, error));
     TRY(read_accuracy(root, job, error));

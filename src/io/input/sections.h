@@ -19,7 +19,9 @@ typedef enum {
 
 extern const Key root_keys[];
 
+/* `solvent`. The temperature is room temperature unless it is given. */
+Status read_solvent(Node *root, Job *job, double *temperature, Error *error);
 /* `macroion` and `geometry`: sets the job's points. */
-Status read_geometry(Node *root, Job *job, Error *error);
-/* `theory`, `solvent` and `electrolyte`, once the points are known. */
+Status read_geometry(Node *root, double temperature, Job *job, Error *error);
+/* `theory` and `electrolyte`, once the points are known. */
 Status read_electrolyte(Node *root, Job *job, Error *error);

@@ -5,7 +5,11 @@ enum {
     POSITION,
     RADIUS,
     DIAMETER,
-    SPHERE_CHARGE
+    SPHERE_CHARGE,
+    SPHERE_POTENTIAL,
+    ACID,
+    BASE,
+    PERMITTIVITY_RATIO
 };
 
 static const Key sphere_keys[] = {
@@ -13,12 +17,70 @@ static const Key sphere_keys[] = {
     [RADIUS] = {"radius", "a length such as 50 nm, here or under macroion", NULL, LENGTH, 1e-2,
                 1e6},
     [DIAMETER] = {"diameter", NULL, NULL, LENGTH, 2e-2, 2e6},
-    [SPHERE_CHARGE] = {"charge", "a signed number such as -700, here or under macroion", NULL,
-                       CHARGE, -1e10, 1e10},
+    [SPHERE_CHARGE] = {"charge",
+                       "a signed number such as -700, here or under macroion; or give a "
+                       "'potential', or 'acid' or 'base' sites",
+                       NULL, CHARGE, -1e10, 1e10},
+    [SPHERE_POTENTIAL] = {"potential", NULL, NULL, POTENTIAL, -40, 40},
+    [ACID] = {"acid"},
+    [BASE] = {"base"},
+    [PERMITTIVITY_RATIO] = {"permittivity_ratio", NULL, NULL, DIMENSIONLESS, 0, 1e12},
     {0}};
 
+static Status read_sites(Node *map, const Key *key, Sites *sites, Error *error) {
+    static const Key keys[] = {
+        {"sites", "their number on the sphere", NULL, DIMENSIONLESS, 0, 1e12},
+        {"pK", "of their dissociation, such as 4.5", NULL, DIMENSIONLESS, -30, 44},
+        {0}};
+    Node *section = NULL;
+    if (!node_find(map, key->name))
+        return IONCLOUD_OK;
+    TRY(key_section(map, key, keys, &section, error));
+    TRY(key_number(section, &keys[0], &sites->count, error));
+    return key_number(section, &keys[1], &sites->pK, error);
+}
+
+static Status read_potential(Node *map, SphereDraft *draft, Error *error) {
+    const Key *key = &sphere_keys[SPHERE_POTENTIAL];
+    bool in_volts = false;
+    TRY(key_forbid(map, &sphere_keys[PERMITTIVITY_RATIO],
+                   "has no effect on a sphere at a fixed potential. Remove it", error));
+    TRY(key_number(map, key, &draft->sphere.potential, error));
+    TRY(units_read(node_find(map, key->name), POTENTIAL, &draft->sphere.potential, &in_volts,
+                   error));
+    draft->sphere.potential *= in_volts ? ROOM_TEMPERATURE / draft->temperature : 1;
+    return IONCLOUD_OK;
+}
+
+/* Any of these keys replaces the kind of surface that the defaults gave. */
+static Status read_surface(Node *map, SphereDraft *draft, Error *error) {
+    Sphere *sphere = &draft->sphere;
+    int given = SPHERE_CHARGE;
+    while (given <= BASE && !node_find(map, sphere_keys[given].name))
+        given++;
+    if (given > BASE)
+        return IONCLOUD_OK;
+    for (int key = given + 1; given < ACID && key <= BASE; key++)
+        TRY(key_forbid(map, &sphere_keys[key],
+                       "a surface has a charge, or a potential, or sites. Keep one of them",
+                       error));
+    if (given < ACID || sphere->surface != REGULATING)
+        sphere->acid = sphere->base = (Sites){0, 0};
+    sphere->charge = sphere->potential = 0;
+    sphere->surface = given == SPHERE_CHARGE      ? FIXED_CHARGE
+                      : given == SPHERE_POTENTIAL ? FIXED_POTENTIAL
+                                                  : REGULATING;
+    if (given == SPHERE_CHARGE)
+        return key_number(map, &sphere_keys[SPHERE_CHARGE], &sphere->charge, error);
+    if (given == SPHERE_POTENTIAL)
+        return read_potential(map, draft, error);
+    TRY(read_sites(map, &sphere_keys[ACID], &sphere->acid, error));
+    return read_sites(map, &sphere_keys[BASE], &sphere->base, error);
+}
+
 /* Overwrites what the map gives, and keeps the rest. */
-static Status read_properties(Node *map, Sphere *sphere, Error *error) {
+static Status read_properties(Node *map, SphereDraft *draft, Error *error) {
+    Sphere *sphere = &draft->sphere;
     if (node_find(map, sphere_keys[RADIUS].name)) {
         TRY(key_forbid(map, &sphere_keys[DIAMETER], "the radius is given too. Keep one", error));
         TRY(key_number(map, &sphere_keys[RADIUS], &sphere->radius, error));
@@ -26,9 +88,11 @@ static Status read_properties(Node *map, Sphere *sphere, Error *error) {
         TRY(key_number(map, &sphere_keys[DIAMETER], &sphere->radius, error));
         sphere->radius /= 2;
     }
-    if (node_find(map, sphere_keys[SPHERE_CHARGE].name))
-        TRY(key_number(map, &sphere_keys[SPHERE_CHARGE], &sphere->charge, error));
-    return IONCLOUD_OK;
+    if (node_find(map, sphere_keys[PERMITTIVITY_RATIO].name)) {
+        TRY(key_number(map, &sphere_keys[PERMITTIVITY_RATIO], &sphere->contrast, error));
+        sphere->contrast -= 1;
+    }
+    return read_surface(map, draft, error);
 }
 
 Status sphere_require(Node *map, const Sphere *sphere, Error *error) {
@@ -40,16 +104,17 @@ Status sphere_require(Node *map, const Sphere *sphere, Error *error) {
     return IONCLOUD_OK;
 }
 
-Status sphere_read_defaults(Node *root, Node **section, Sphere *sphere, Error *error) {
+Status sphere_read_defaults(Node *root, Node **section, SphereDraft *draft, Error *error) {
     TRY(key_section(root, &root_keys[KEY_MACROION], &sphere_keys[RADIUS], section, error));
-    return read_properties(*section, sphere, error);
+    return read_properties(*section, draft, error);
 }
 
-Status sphere_read(Node *entry, Sphere *sphere, Error *error) {
+Status sphere_read(Node *entry, SphereDraft defaults, Sphere *sphere, Error *error) {
     Node *position = NULL;
     TRY(keys_expect(entry, sphere_keys, error));
     TRY(key_node(entry, &sphere_keys[POSITION], &position, error));
-    TRY(node_vector(position, &sphere_keys[POSITION], sphere->centre, error));
-    TRY(read_properties(entry, sphere, error));
+    TRY(node_vector(position, &sphere_keys[POSITION], defaults.sphere.centre, error));
+    TRY(read_properties(entry, &defaults, error));
+    *sphere = defaults.sphere;
     return sphere_require(entry, sphere, error);
 }

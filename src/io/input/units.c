@@ -14,6 +14,8 @@ typedef struct {
     double factor, offset;
 } Unit;
 
+#define VOLT (1.602176634e-19 / (1.380649e-23 * ROOM_TEMPERATURE)) /* in kT/e */
+
 static const Unit units[] = {
     {LENGTH, "nm", 1, 0},
     {LENGTH, "A", 0.1, 0},
@@ -37,6 +39,9 @@ static const Unit units[] = {
     {CONCENTRATION, "nm-3", 1, 0},
     {ENERGY, "kT", 1, 0},
     {ENERGY, "kBT", 1, 0},
+    {POTENTIAL, "kT/e", 1, 0},
+    {POTENTIAL, "mV", 1e-3 * VOLT, 0},
+    {POTENTIAL, "V", VOLT, 0},
     {TEMPERATURE, "K", 1, 0},
     {TEMPERATURE, "C", 1, 273.15},
     {MEMORY, "MB", 1e6, 0},
@@ -50,10 +55,10 @@ static const struct {
     const char *base, *example;
     bool needs_unit;
 } dimensions[] = {
-    [DIMENSIONLESS] = {"", "0.01", false}, [LENGTH] = {"nm", "50 nm", false},
-    [CHARGE] = {"e", "-700", false},       [CONCENTRATION] = {"nm^-3", "40 uM", true},
-    [ENERGY] = {"kT", "1e-4 kT", false},   [TEMPERATURE] = {"K", "298.15 K", false},
-    [MEMORY] = {"bytes", "4 GB", true},
+    [DIMENSIONLESS] = {"", "0.01", false},   [LENGTH] = {"nm", "50 nm", false},
+    [CHARGE] = {"e", "-700", false},         [CONCENTRATION] = {"nm^-3", "40 uM", true},
+    [ENERGY] = {"kT", "1e-4 kT", false},     [TEMPERATURE] = {"K", "298.15 K", false},
+    [POTENTIAL] = {"kT/e", "-77 mV", false}, [MEMORY] = {"bytes", "4 GB", true},
 };
 
 const char *units_base(Dimension dimension) {
@@ -106,7 +111,8 @@ static Status refuse_unit(const Node *node, Dimension dimension, Error *error) {
                   node->text, dimensions[dimension].example, known);
 }
 
-Status units_read(const Node *node, Dimension dimension, double *value, Error *error) {
+Status units_read(const Node *node, Dimension dimension, double *value, bool *in_volts,
+                  Error *error) {
     const char *example = dimensions[dimension].example;
     if (node->kind != NODE_SCALAR || node->text[0] == '\0')
         return REFUSE(node, error, "needs one value, such as %s", example);
@@ -133,6 +139,8 @@ Status units_read(const Node *node, Dimension dimension, double *value, Error *e
         const Unit *unit = find_unit(dimension, end);
         if (!unit)
             return refuse_unit(node, dimension, error);
+        if (in_volts)
+            *in_volts = dimension == POTENTIAL && unit->factor != 1;
         *value = *value * unit->factor + unit->offset;
     }
     if (!isfinite(*value))

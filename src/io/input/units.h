@@ -3,17 +3,22 @@
 
 #include "io/input/node.h"
 
+#define ROOM_TEMPERATURE 298.15 /* K */
+
 typedef enum {
     DIMENSIONLESS,
     LENGTH,        /* nm */
     CHARGE,        /* e */
     CONCENTRATION, /* nm^-3; the unit is required */
     ENERGY,        /* kT */
+    POTENTIAL,     /* kT/e */
     TEMPERATURE,   /* K */
     MEMORY         /* bytes; the unit is required */
 } Dimension;
 
 /* The name of the unit that values come in. */
 const char *units_base(Dimension dimension);
-/* A finite number in that unit. */
-Status units_read(const Node *node, Dimension dimension, double *value, Error *error);
+/* A finite number in that unit. A potential in volts is taken at 298.15 K, and `in_volts`, unless
+ * it is NULL, says whether it was one. */
+Status units_read(const Node *node, Dimension dimension, double *value, bool *in_volts,
+                  Error *error);

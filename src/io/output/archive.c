@@ -55,6 +55,10 @@ static void put_job(Archive *archive) {
                 "by species, at the first point");
 }
 
+static double fixed_charge(const Sphere *sphere) {
+    return sphere->surface == FIXED_CHARGE ? sphere->charge : NAN;
+}
+
 static void put_spheres(Archive *archive) {
     const Configuration *at = archive->results->job->points;
     const size_t points = archive->results->count, spheres = at->count;
@@ -73,8 +77,10 @@ static void put_spheres(Archive *archive) {
                 "by point, sphere and axis");
     GATHER(archive, double, n, points *spheres, at[n / spheres].spheres[n % spheres].radius);
     put_doubles(archive, "radii", (Extent){{points, spheres}}, "nm", "by point and sphere");
-    GATHER(archive, double, n, points *spheres, at[n / spheres].spheres[n % spheres].charge);
-    put_doubles(archive, "charges", (Extent){{points, spheres}}, "e", "by point and sphere");
+    GATHER(archive, double, n, points *spheres,
+           fixed_charge(&at[n / spheres].spheres[n % spheres]));
+    put_doubles(archive, "charges", (Extent){{points, spheres}}, "e",
+                "by point and sphere; NaN where it is not fixed");
 }
 
 typedef Quantity Getter(const PointResult *point, size_t index);
@@ -85,6 +91,14 @@ static Quantity scalar(const PointResult *point, size_t index) {
 
 static Quantity ion_number(const PointResult *point, size_t index) {
     return point->ion_numbers[index];
+}
+
+static Quantity surface_charge(const PointResult *point, size_t index) {
+    return point->surfaces[index].charge;
+}
+
+static Quantity surface_potential(const PointResult *point, size_t index) {
+    return point->surfaces[index].potential;
 }
 
 static Quantity term(const PointResult *point, size_t index) {
@@ -172,6 +186,12 @@ Status archive_write(const Results *results, FILE *stream, Error *error) {
                            scalar_info[s].meaning);
     if (terms > 0)
         put_terms(&archive);
+    if (results->points->surfaces) {
+        put_quantities(&archive, "surface_charge", surface_charge, 0, spheres, "e",
+                       "by point and sphere");
+        put_quantities(&archive, "surface_potential", surface_potential, 0, spheres, "kT/e",
+                       "by point and sphere: the mean over its surface");
+    }
     if (results->points->forces)
         put_forces(&archive);
     if (job_reported_species(results->job) > 0)

@@ -38,6 +38,15 @@ static json_t *forces_json(int spheres, const Force *forces) {
     return list;
 }
 
+static json_t *surfaces_json(int spheres, const SurfaceState *states) {
+    json_t *list = json_array();
+    for (int i = 0; i < spheres; i++)
+        list = with_item(
+            list, json_pack("{so so}", "charge", with_quantity(json_object(), states[i].charge),
+                            "potential", with_quantity(json_object(), states[i].potential)));
+    return list;
+}
+
 static json_t *ions_json(const Job *job, const PointResult *point) {
     json_t *list = json_array();
     for (int s = 0; s < job_reported_species(job); s++)
@@ -94,6 +103,9 @@ static json_t *point_json(const Results *results, int index) {
                                  with_quantity(json_object(), point->scalars[s]));
     if (job->compute & COMPUTE_MANY_BODY)
         object = with_member(object, "terms", terms_json(job, point));
+    if (point->surfaces)
+        object =
+            with_member(object, "surfaces", surfaces_json(configuration->count, point->surfaces));
     if (point->forces)
         object = with_member(object, "forces", forces_json(configuration->count, point->forces));
     if (job_reported_species(job) > 0)

@@ -6,10 +6,13 @@
 
 static void print_text(const Study *study, const Plan *plan, const Scales *scales, FILE *stream) {
     const Job *job = study->job;
-    const Electrolyte at_first = job_electrolyte(job, 0), *electrolyte = &at_first;
+    const Electrolyte ions = job_electrolyte(job, scales->point), *electrolyte = &ions;
     fprintf(stream, "%s is valid.\n\n", job->path);
     fprintf(stream, "  points              %d\n", job->point_count);
     fprintf(stream, "  spheres             %d\n", job->points[0].count);
+    if (job_kappa(job, 0) != job_kappa(job, job->point_count - 1))
+        fprintf(stream, "  most ions at point  %d, which the scales below are for\n",
+                scales->point);
     for (int s = 0; s < electrolyte->species_count; s++)
         fprintf(stream, "  ions of valence %-+3d %.6g M\n", electrolyte->species[s].valence,
                 electrolyte->species[s].density / MOLAR);

@@ -27,6 +27,8 @@ void quantity_text(Quantity quantity, char text[64]) {
         snprintf(text, 64, "%.12g +- 0", quantity.value);
         return;
     }
+    /* More than ten digits would not fit a column. The files have them all. */
+    quantity.error = fmax(quantity.error, 1e-8 * fabs(quantity.value));
     const int last_digit = last_digit_of(quantity.error);
     const double unit = pow(10, last_digit), error = rounded_up(quantity.error);
     if (last_digit >= -8 && (fabs(quantity.value) >= 1e-3 || last_digit > -7) &&
@@ -72,7 +74,8 @@ static bool next_column(const Results *results, int p, TermStyle style, int *ind
                         Column *column) {
     const Job *job = results->job;
     const PointResult *point = &results->points[p];
-    const int ions = SCALAR_COUNT, terms = ions + job_reported_species(job);
+    const int ions = SCALAR_COUNT, surfaces = ions + job_reported_species(job);
+    const int terms = surfaces + (point->surfaces ? 2 * job->points[p].count : 0);
     const int versions = job_reports(job, RELATIVE_ENERGY) ? 2 : 1;
     while (*index < terms + versions * point->term_count) {
         const int n = (*index)++;
@@ -83,7 +86,15 @@ static bool next_column(const Results *results, int p, TermStyle style, int *ind
             append(column->name, sizeof column->name, "%s", scalar_info[n].name);
             return true;
         }
-        if (n >= ions && n < terms) {
+        if (n >= surfaces && n < terms && point->surfaces) {
+            const SurfaceState *state = &point->surfaces[(n - surfaces) / 2];
+            const bool potential = (n - surfaces) % 2;
+            *column = potential ? (Column){"potential", "kT/e", "kT_per_e", state->potential}
+                                : (Column){"charge", "e", "e", state->charge};
+            append(column->name, sizeof column->name, "_%d", (n - surfaces) / 2);
+            return true;
+        }
+        if (n >= ions && n < surfaces) {
             const int valence = job->electrolyte.species[n - ions].valence;
             *column = (Column){"", "ions", "ions", point->ion_numbers[n - ions]};
             append(column->name, sizeof column->name, "number_%s%d", valence > 0 ? "plus" : "minus",

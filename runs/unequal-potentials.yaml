@@ -1,0 +1,11 @@
+# Two negative spheres, 5 nm apart. The stronger reverses the other's charge, and they attract.
+# They repel beyond about 130 nm: try --set geometry.spheres.1.position=[200,0,0].
+title: Like-signed spheres at unequal potentials
+electrolyte: {salt: 40 uM}
+macroion: {radius: 50 nm}
+geometry:
+  spheres:
+    - {position: [0, 0, 0], potential: -77 mV}
+    - {position: [105, 0, 0], potential: -26 mV}
+compute: [forces, fields]
+accuracy: {tolerance: 3e-3}

@@ -1,0 +1,321 @@
+#include "functional/ionic/surfaces.h"
+
+#include "model/vector.h"
+#include "theory/surface.h"
+
+/* The penalty over the stiffness of the fields around a surface. The multipliers' error falls by
+ * about this factor with each update, and the iterations grow with its root. */
+static const double penalty_ratio = 15;
+
+/* One sphere's share of the arrays. */
+typedef struct {
+    const Sphere *sphere;
+    const Orbital *orbital;
+    const Probe *probe;
+    size_t modes;     /* 0 if it is absent or has no probe */
+    double potential; /* its orbital's on the surface, with the offset */
+    double coupling;
+    double *moments, *loads, *multipliers, *bends;
+} Part;
+
+static Part part_of(const Surfaces *surfaces, int i) {
+    const Clouds *clouds = surfaces->clouds;
+    const size_t start = surfaces->starts[i];
+    return (Part){.sphere = &clouds->cluster->spheres[i],
+                  .orbital = clouds->orbitals[i],
+                  .probe = &surfaces->grid->probes[i],
+                  .modes = surfaces->starts[i + 1] - start,
+                  .potential = clouds->offset + clouds->orbitals[i]->surface_potential,
+                  .coupling = electrolyte_coupling(&clouds->electrolyte),
+                  .moments = surfaces->moments + MOMENT_KINDS * start,
+                  .loads = surfaces->loads + MOMENT_KINDS * start,
+                  .multipliers = surfaces->multipliers + start,
+                  .bends = surfaces->bends + start};
+}
+
+static int sphere_count(const Surfaces *surfaces) {
+    return surfaces->clouds->cluster->count;
+}
+
+PetscErrorCode surfaces_create(const Clouds *clouds, const Grid *grid, Subset subset,
+                               Surfaces *surfaces) {
+    PetscFunctionBeginUser;
+    const int count = clouds->cluster->count;
+    *surfaces = (Surfaces){.clouds = clouds, .grid = grid};
+    PetscCall(PetscCalloc1(count + 1, &surfaces->starts));
+    for (int i = 0; i < count; i++) {
+        const int modes = subset_has(subset, i) ? grid->probes[i].mode_count : 0;
+        surfaces->starts[i + 1] = surfaces->starts[i] + modes;
+        surfaces->any = surfaces->any || modes > 0;
+        surfaces->in_hessian =
+            surfaces->in_hessian || (modes > 0 && sphere_has_kink(&clouds->cluster->spheres[i]));
+    }
+    const size_t total = surfaces->starts[count] + 1;
+    PetscCall(PetscCalloc4(MOMENT_KINDS * total, &surfaces->moments, MOMENT_KINDS * total,
+                           &surfaces->loads, total, &surfaces->multipliers, total,
+                           &surfaces->bends));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode surfaces_destroy(Surfaces *surfaces) {
+    PetscFunctionBeginUser;
+    surfaces->any = surfaces->in_hessian = false;
+    PetscCall(PetscFree(surfaces->starts));
+    PetscCall(
+        PetscFree4(surfaces->moments, surfaces->loads, surfaces->multipliers, surfaces->bends));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The term k (e + multiplier / penalty)^2 / 2 - multiplier^2 / (2 penalty) in a surface moment e.
+ * The penalty is infinite where the true stiffness needs no cap. */
+typedef struct {
+    double stiffness, penalty;
+} Spring;
+
+static Spring spring_of(const Part *part, int l) {
+    const double a = part->sphere->radius, unit = a / part->coupling;
+    const double penalty = penalty_ratio * unit * (2 * l + 1 + a / part->orbital->layer);
+    if (part->sphere->surface == FIXED_POTENTIAL)
+        return (Spring){penalty, penalty};
+    const double stiffness = part->sphere->contrast * l * unit;
+    return stiffness > penalty ? (Spring){stiffness * penalty / (stiffness + penalty), penalty}
+                               : (Spring){stiffness, INFINITY};
+}
+
+/* The spring's force, which is also the next multiplier. */
+static double spring_force(const Part *part, size_t k) {
+    const Harmonic mode = part->probe->modes[k];
+    const Spring spring = spring_of(part, mode.l);
+    const bool pinned = mode.l == 0 && part->sphere->surface == FIXED_POTENTIAL;
+    const double rest = pinned ? sqrt(4 * M_PI) * (part->sphere->potential - part->potential) : 0;
+    return spring.stiffness * (part->moments[k] - rest + part->multipliers[k] / spring.penalty);
+}
+
+static double kink_amplitude(const Part *part, size_t k, const ModeProducts *products) {
+    if (!sphere_has_kink(part->sphere))
+        return 0;
+    return -(part->moments[MOMENT_KINK * part->modes + k] + part->bends[k] * products->mixed) /
+           products->kink;
+}
+
+/* Sets the loads, which are the derivatives by the moments. Returns the energy. */
+static double load_moments(const Part *part) {
+    double energy = 0;
+    for (size_t k = 0; k < part->modes; k++) {
+        const int l = part->probe->modes[k].l;
+        const ModeProducts products = mode_products(l, part->sphere->radius);
+        const Spring spring = spring_of(part, l);
+        const double force = spring_force(part, k), bend = part->bends[k];
+        const double kink = kink_amplitude(part, k, &products);
+        energy += (spring.stiffness != 0 ? square(force) / (2 * spring.stiffness) : 0) -
+                  square(part->multipliers[k]) / (2 * spring.penalty);
+        energy +=
+            (bend * (part->moments[MOMENT_BEND * part->modes + k] + bend * products.bend / 2) -
+             square(kink) * products.kink / 2) /
+            part->coupling;
+        part->loads[k] = part->probe->share * force;
+        part->loads[MOMENT_KINK * part->modes + k] = part->probe->share * kink / part->coupling;
+        part->loads[MOMENT_BEND * part->modes + k] = part->probe->share * bend / part->coupling;
+    }
+    return part->probe->share * energy;
+}
+
+/* The share of the sphere's area that a site of its probe stands for; 0 below the surface. */
+static double area_share(const Probe *probe, int site) {
+    const int slot = probe->slots[site];
+    return slot < probe->ray_count ? probe->solid_angles[slot] / (4 * M_PI) : 0;
+}
+
+static double regulate(const Part *part, const double *phi, double *slopes, double *curvatures) {
+    const Probe *probe = part->probe;
+    const double pH = part->orbital->electrolyte.pH, charge = part->orbital->charge;
+    const double alone = site_response(part->sphere, pH, part->potential).energy;
+    double energy = 0;
+    for (int i = 0; i < probe->site_count && area_share(probe, i) > 0; i++) {
+        const size_t site = probe->first_site + i;
+        const double weight = probe->share * area_share(probe, i);
+        const SiteResponse sites = site_response(part->sphere, pH, phi[site]);
+        energy += weight * (alone - sites.energy + charge * (phi[site] - part->potential));
+        slopes[site] += weight * (charge - sites.charge);
+        curvatures[site] += weight * sites.capacity;
+    }
+    return energy;
+}
+
+/* Into `moments`, which has the layout of the surfaces' own. */
+static PetscErrorCode analyse(const Surfaces *surfaces, const double *values, bool less_own,
+                              double *moments) {
+    PetscFunctionBeginUser;
+    for (int i = 0; i < sphere_count(surfaces); i++) {
+        const Part part = part_of(surfaces, i);
+        if (part.modes > 0)
+            probe_analyse(part.probe, values + part.probe->first_site,
+                          less_own ? part.potential : 0,
+                          moments + MOMENT_KINDS * surfaces->starts[i]);
+    }
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, moments,
+                               (int)(MOMENT_KINDS * surfaces->starts[sphere_count(surfaces)]),
+                               MPI_DOUBLE, MPI_SUM, surfaces->grid->team->comm));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode surfaces_evaluate(Surfaces *surfaces, const double *phi, long double *energy,
+                                 double *slopes, double *curvatures) {
+    PetscFunctionBeginUser;
+    if (!surfaces->any)
+        PetscFunctionReturn(PETSC_SUCCESS);
+    int rank = 0;
+    PetscCallMPI(MPI_Comm_rank(surfaces->grid->team->comm, &rank));
+    PetscCall(analyse(surfaces, phi, true, surfaces->moments));
+    for (int i = 0; i < sphere_count(surfaces); i++) {
+        const Part part = part_of(surfaces, i);
+        if (part.modes == 0)
+            continue;
+        const double of_moments = load_moments(&part);
+        *energy += rank == 0 ? of_moments : 0;
+        probe_synthesise(part.probe, part.loads, slopes + part.probe->first_site);
+        if (part.sphere->surface == REGULATING)
+            *energy += regulate(&part, phi, slopes, curvatures);
+    }
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode surfaces_apply(Surfaces *surfaces, double *values) {
+    PetscFunctionBeginUser;
+    PetscCall(analyse(surfaces, values, false, surfaces->loads));
+    const size_t first = grid_first_probe_site(surfaces->grid);
+    PetscCall(PetscArrayzero(values + first, surfaces->grid->site_count - first));
+    for (int i = 0; i < sphere_count(surfaces); i++) {
+        const Part part = part_of(surfaces, i);
+        if (part.modes == 0 || !sphere_has_kink(part.sphere))
+            continue;
+        for (size_t k = 0; k < part.modes; k++) {
+            const int l = part.probe->modes[k].l;
+            part.loads[k] *= part.probe->share * spring_of(&part, l).stiffness;
+            part.loads[MOMENT_KINK * part.modes + k] *=
+                -part.probe->share / (part.coupling * mode_products(l, part.sphere->radius).kink);
+            part.loads[MOMENT_BEND * part.modes + k] = 0;
+        }
+        probe_synthesise(part.probe, part.loads, values + part.probe->first_site);
+    }
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The jump in the charge at a surface. A layer thinner than the cells acts on the grid with less
+ * than its contact value, so the jump is damped there. */
+static double charge_jump(const Surfaces *surfaces, const Part *part, const IonTerm *ions,
+                          size_t site, double phi) {
+    const Grid *grid = surfaces->grid;
+    const IonResponse local = ion_term_local(ions, phi);
+    double x[3], normal[3], spacing_squared = 0;
+    grid_site_position(grid, site, x);
+    add_scaled(x, -1, part->sphere->centre, normal);
+    for (int k = 0; k < 3; k++)
+        spacing_squared +=
+            square(normal[k] / part->sphere->radius * axis_spacing(&grid->axes[k], x[k]));
+    const double thinness = spacing_squared * part->coupling * local.curvature;
+    return (local.charge - orbital_contact(part->orbital).charge) / (1 + thinness / 2);
+}
+
+PetscErrorCode surfaces_set_bends(Surfaces *surfaces, const IonTerm *ions, const double *phi,
+                                  double *scratch) {
+    PetscFunctionBeginUser;
+    for (int i = 0; i < sphere_count(surfaces); i++) {
+        const Part part = part_of(surfaces, i);
+        for (int n = 0; part.modes > 0 && n < part.probe->site_count; n++) {
+            const size_t site = part.probe->first_site + n;
+            scratch[site] = area_share(part.probe, n) > 0
+                                ? charge_jump(surfaces, &part, ions, site, phi[site])
+                                : 0;
+        }
+    }
+    PetscCall(analyse(surfaces, scratch, false, surfaces->loads));
+    for (int i = 0; i < sphere_count(surfaces); i++) {
+        const Part part = part_of(surfaces, i);
+        for (size_t k = 0; k < part.modes; k++)
+            part.bends[k] = -part.coupling * square(part.sphere->radius) * part.loads[k];
+    }
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+double surfaces_multiplier_gap(const Surfaces *surfaces) {
+    double gap = 0;
+    for (int i = 0; i < sphere_count(surfaces); i++) {
+        const Part part = part_of(surfaces, i);
+        for (size_t k = 0; k < part.modes; k++)
+            gap += part.probe->share * square(spring_force(&part, k) - part.multipliers[k]) /
+                   spring_of(&part, part.probe->modes[k].l).penalty;
+    }
+    /* The next update gains half of this, and those after it less, unless a narrow gap is stiffer
+     * than the penalty. */
+    return 5 * gap;
+}
+
+void surfaces_update_multipliers(Surfaces *surfaces) {
+    for (int i = 0; i < sphere_count(surfaces); i++) {
+        const Part part = part_of(surfaces, i);
+        for (size_t k = 0; k < part.modes; k++)
+            if (isfinite(spring_of(&part, part.probe->modes[k].l).penalty))
+                part.multipliers[k] = spring_force(&part, k);
+    }
+}
+
+static void harmonics_toward(const Part *part, const double offset[3], double *values) {
+    double direction[3] = {offset[0], offset[1], norm(offset) > 0 ? offset[2] : 1};
+    normalise(direction);
+    probe_harmonics(part->probe, direction, values);
+}
+
+double surfaces_mode_potential(const Surfaces *surfaces, int sphere, const double offset[3],
+                               double *work) {
+    const Part part = part_of(surfaces, sphere);
+    if (part.modes == 0)
+        return 0;
+    harmonics_toward(&part, offset, work);
+    double sum = 0, kink = 0, bend = 0;
+    ModeProducts products = {1, 0, 0};
+    for (size_t k = 0; k < part.modes; k++) {
+        const int l = part.probe->modes[k].l;
+        if (k == 0 || l != part.probe->modes[k - 1].l) {
+            mode_profiles(l, norm(offset) / part.sphere->radius, &kink, &bend);
+            products = mode_products(l, part.sphere->radius);
+        }
+        sum += work[k] * (kink * kink_amplitude(&part, k, &products) + bend * part.bends[k]);
+    }
+    return sum;
+}
+
+double surfaces_local_charge(const Surfaces *surfaces, int sphere, const double offset[3],
+                             double phi, double *work) {
+    const Part part = part_of(surfaces, sphere);
+    if (part.sphere->surface == REGULATING)
+        return site_response(part.sphere, part.orbital->electrolyte.pH, phi).charge;
+    double charge = part.orbital->charge;
+    if (part.sphere->surface == FIXED_POTENTIAL) {
+        harmonics_toward(&part, offset, work);
+        for (size_t k = 0; k < part.modes; k++)
+            charge -= 4 * M_PI * work[k] * spring_force(&part, k);
+    }
+    return charge;
+}
+
+PetscErrorCode surfaces_charge(const Surfaces *surfaces, int sphere, const double *phi,
+                               double *charge) {
+    PetscFunctionBeginUser;
+    const Part part = part_of(surfaces, sphere);
+    *charge = 0;
+    if (part.sphere->surface == REGULATING) {
+        for (int i = 0; i < part.probe->site_count && area_share(part.probe, i) > 0; i++)
+            *charge += area_share(part.probe, i) *
+                       (site_response(part.sphere, part.orbital->electrolyte.pH,
+                                      phi[part.probe->first_site + i])
+                            .charge -
+                        part.orbital->charge);
+        PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, charge, 1, MPI_DOUBLE, MPI_SUM,
+                                   surfaces->grid->team->comm));
+    }
+    if (part.sphere->surface == FIXED_POTENTIAL)
+        *charge = -sqrt(4 * M_PI) * spring_force(&part, 0);
+    *charge += part.orbital->charge;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}

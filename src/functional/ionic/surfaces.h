@@ -1,0 +1,58 @@
+/* What the spheres' surfaces add to the remainder R. Let v be the orbitals plus u, and c be
+ * 4 pi lambda. Inside a probed sphere phi is v plus the probe's two modes for each harmonic. No
+ * ions are there and no two spheres overlap, so the modes couple to nothing but v's moments:
+ *
+ *  - A kink mode's amplitude is eliminated exactly, which leaves -moment^2 / (2 c product).
+ *  - A bend mode's amplitude is not solved for. The jump that it must cancel is the ions' charge at
+ *    the surface less the orbital's, which a rough solution gives. An error in it costs only its
+ *    square, and the Hessian, which these modes would make nearly singular, stays as it is.
+ *  - A permittivity ratio e adds (e - 1) l a v_lm^2 / (2 c).
+ *  - A fixed potential is the limit of that for all l. Such a stiff term is capped at a penalty
+ * that conjugate gradients can bear, and a Lagrange multiplier, updated between solves, does the
+ * rest.
+ *  - Regulating sites add their free energy point by point, in place of the orbital's charge. */
+#pragma once
+
+#include "functional/ionic/clouds.h"
+#include "functional/ionic/ion_term.h"
+#include "grid/grid.h"
+
+typedef struct {
+    const Clouds *clouds;
+    const Grid *grid;
+    bool any, in_hessian;
+    /* Sphere i has the entries from MOMENT_KINDS * starts[i] of the first two arrays, and from
+     * starts[i] of the others. */
+    size_t *starts;
+    double *moments; /* of v less the sphere's own orbital, in the last evaluation */
+    double *loads;
+    double *multipliers, *bends;
+} Surfaces;
+
+PetscErrorCode surfaces_create(const Clouds *clouds, const Grid *grid, Subset subset,
+                               Surfaces *surfaces);
+PetscErrorCode surfaces_destroy(Surfaces *surfaces);
+
+/* Like ion_term_evaluate, but it adds to the slopes and curvatures. */
+PetscErrorCode surfaces_evaluate(Surfaces *surfaces, const double *phi, long double *energy,
+                                 double *slopes, double *curvatures);
+/* Multiplies the values at the probes' sites by the Hessian's off-diagonal part, in place. */
+PetscErrorCode surfaces_apply(Surfaces *surfaces, double *values);
+
+/* From the last evaluation. `scratch` has room for the sites. */
+PetscErrorCode surfaces_set_bends(Surfaces *surfaces, const IonTerm *ions, const double *phi,
+                                  double *scratch);
+/* How far the energy may be from that with the exact multipliers, in the kept part of space. */
+double surfaces_multiplier_gap(const Surfaces *surfaces);
+void surfaces_update_multipliers(Surfaces *surfaces);
+
+/* The rest is for a finished solution, at an offset from the centre of a sphere that is on the
+ * kept side of the mirrors. `work` has room for its probe's modes. */
+double surfaces_mode_potential(const Surfaces *surfaces, int sphere, const double offset[3],
+                               double *work);
+/* The charge per area, times the sphere's whole area. */
+double surfaces_local_charge(const Surfaces *surfaces, int sphere, const double offset[3],
+                             double phi, double *work);
+/* The sphere's whole charge. */
+PetscErrorCode surfaces_charge(const Surfaces *surfaces, int sphere, const double *phi,
+                               double *charge);
