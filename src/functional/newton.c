@@ -7,9 +7,11 @@
 typedef struct {
     const ConvexProblem *problem;
     double target;
-    bool evaluated;
+    bool evaluated, indefinite;
     Vec place, gradient, scratch;
     double value;
+    double best; /* the least excess so far */
+    int stalls;  /* steps in a row that have not halved it */
 } Iteration;
 
 static PetscErrorCode move_to(Iteration *iteration, Vec u) {
@@ -82,11 +84,22 @@ static PetscErrorCode bound_excess(Iteration *iteration, Vec u, double *excess) 
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode find_indefinite(SNES snes, Iteration *iteration) {
+    PetscFunctionBeginUser;
+    KSP ksp = NULL;
+    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    PetscCall(SNESGetKSP(snes, &ksp));
+    PetscCall(KSPGetConvergedReason(ksp, &reason));
+    iteration->indefinite =
+        iteration->problem->may_be_indefinite && reason == KSP_DIVERGED_INDEFINITE_MAT;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode test_convergence(SNES snes, PetscInt step, PetscReal u_norm,
                                        PetscReal step_norm, PetscReal gradient_norm,
                                        SNESConvergedReason *reason, void *context) {
     PetscFunctionBeginUser;
-    (void)step, (void)u_norm, (void)step_norm, (void)gradient_norm;
+    (void)u_norm, (void)step_norm, (void)gradient_norm;
     Iteration *iteration = context;
     Vec u = NULL;
     double excess = 0;
@@ -98,7 +111,19 @@ static PetscErrorCode test_convergence(SNES snes, PetscInt step, PetscReal u_nor
         PetscCall(SNESGetLineSearch(snes, &search));
         PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
     }
-    *reason = excess <= iteration->target ? SNES_CONVERGED_FNORM_ABS : SNES_CONVERGED_ITERATING;
+    /* There rounding may also stop all progress short of the target. */
+    iteration->stalls = excess < 1e5 * iteration->problem->rounding && excess > iteration->best / 2
+                            ? iteration->stalls + 1
+                            : 0;
+    iteration->best = fmin(iteration->best, excess);
+    *reason = excess <= iteration->target ? SNES_CONVERGED_FNORM_ABS
+              : iteration->stalls == 3    ? SNES_CONVERGED_SNORM_RELATIVE
+                                          : SNES_CONVERGED_ITERATING;
+    if (*reason == SNES_CONVERGED_ITERATING && excess >= 1e5 * iteration->problem->rounding &&
+        step > 0)
+        PetscCall(find_indefinite(snes, iteration));
+    if (iteration->indefinite)
+        *reason = SNES_DIVERGED_LINEAR_SOLVE;
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -136,14 +161,16 @@ static PetscErrorCode summarise(SNES snes, Iteration *iteration, Vec u, Minimum 
     PetscCall(SNESGetIterationNumber(snes, &newton_steps));
     PetscCall(SNESGetLinearSolveIterations(snes, &linear_steps));
     *minimum = (Minimum){.reason = SNESConvergedReasons[reason],
+                         .indefinite = iteration->indefinite,
                          .newton_steps = (int)newton_steps,
                          .linear_steps = (int)linear_steps};
     PetscCall(bound_excess(iteration, u, &minimum->excess));
     minimum->value = iteration->value;
     /* The bound can be well above the gain, so a search may stall on rounding all the same. The
      * excess goes into the error bars either way. */
-    const bool stalled = reason == SNES_DIVERGED_LINE_SEARCH &&
-                         minimum->excess <= 1e7 * iteration->problem->rounding;
+    const bool stalled =
+        (reason == SNES_DIVERGED_LINE_SEARCH || reason == SNES_CONVERGED_SNORM_RELATIVE) &&
+        minimum->excess <= 1e7 * iteration->problem->rounding;
     minimum->converged =
         isfinite(minimum->value) && (minimum->excess <= iteration->target || stalled);
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -152,7 +179,8 @@ static PetscErrorCode summarise(SNES snes, Iteration *iteration, Vec u, Minimum 
 PetscErrorCode newton_minimise(DM dm, const ConvexProblem *problem, double target, Vec u,
                                Minimum *minimum) {
     PetscFunctionBeginUser;
-    Iteration iteration = {.problem = problem, .target = fmax(target, 1e-9 * problem->rounding)};
+    Iteration iteration = {
+        .problem = problem, .best = INFINITY, .target = fmax(target, 1e-9 * problem->rounding)};
     PetscCall(VecDuplicate(u, &iteration.place));
     PetscCall(VecDuplicate(u, &iteration.gradient));
     PetscCall(VecDuplicate(u, &iteration.scratch));

@@ -16,11 +16,15 @@ typedef struct {
     double stiffness_ratio;
     /* The rounding error of the value. */
     double rounding;
+    /* Whether to give up if the Hessian turns out not to be positive, rather than go on downhill.
+     */
+    bool may_be_indefinite;
 } ConvexProblem;
 
 typedef struct {
     bool converged;
     const char *reason; /* PETSc's name for why the iteration ended */
+    bool indefinite;    /* it ended because the Hessian was found not to be positive */
     double value;
     double excess; /* a bound on how far the value lies above the minimum */
     int newton_steps, linear_steps;

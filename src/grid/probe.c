@@ -44,8 +44,19 @@ static int degree_at(const Ball *ball, double resolution) {
 }
 
 /* The levels must be closer than the nodes, or the grid would see each as a sheet of charge. */
-static const GaussRule *radial_rule(const Ball *ball, double resolution) {
-    return gauss_rule(0.7 * ball->degree_scale * resolution + 5);
+static const GaussRule *radial_rule(const Ball *ball, const Axis axes[3], double resolution) {
+    const int steps = 32;
+    double cells = 0; /* along a radius, where the grid is finest */
+    for (int side = 0; side < 6; side++) {
+        double sum = 0;
+        for (int step = 0; step < steps; step++) {
+            const double reach = (side % 2 ? -1 : 1) * ball->radius * (step + 0.5) / steps;
+            sum += ball->radius / steps /
+                   axis_spacing(&axes[side / 2], ball->centre[side / 2] + reach);
+        }
+        cells = fmax(cells, sum);
+    }
+    return gauss_rule(fmax(0.6 * ball->degree_scale * resolution, 1.3 * cells) + 5);
 }
 
 static bool lies_on_mirror(const Ball *ball, const Axis axes[3], int k) {
@@ -81,7 +92,7 @@ void probe_measure(const Ball *ball, const Axis axes[3], double resolution, doub
     if (!ball->probed || degree > MAX_DEGREE)
         return;
     const double rays = count_rays(ball, axes, resolution);
-    *points = rays * (radial_rule(ball, resolution)->order + 1);
+    *points = rays * (radial_rule(ball, axes, resolution)->order + 1);
     *bytes = sizeof(double) * (rays * list_modes(ball, axes, degree, NULL) + 2 * *points);
 }
 
@@ -122,7 +133,7 @@ PetscErrorCode probe_create(const Ball *ball, const Axis axes[3], double resolut
     if (rays == 0)
         PetscFunctionReturn(PETSC_SUCCESS);
     const int degree = probe->degree = degree_at(ball, resolution);
-    const GaussRule *rule = radial_rule(ball, resolution);
+    const GaussRule *rule = radial_rule(ball, axes, resolution);
     const size_t levels = probe->level_count = rule->order + 1;
     PetscCheck(degree <= MAX_DEGREE, PETSC_COMM_SELF, PETSC_ERR_SUP, "too many surface modes");
     for (int k = 0; k < 3; k++)

@@ -66,13 +66,16 @@ static double patch_cells(const Sweep *sweep, const Patch *patch, int side) {
 }
 
 static double visit_patch(const Sweep *sweep, const Patch *patch) {
+    /* A Gauss rule of high order is sparser in its middle than the nodes are, and the grid would
+     * begin to see the single rays. */
+    const double oversampling = 1 + 0.03 * PetscClipInterval(sweep->resolution - 6, 0, 15);
     const GaussRule *rules[2];
     int parts[2];
     for (int side = 0; side < 2; side++) {
         const double cells = patch_cells(sweep, patch, side);
         const double waves = 0.29 * sweep->degree * (patch->high[side] - patch->low[side]);
         parts[side] = cells > fmin(1.5 * sweep->resolution, MAX_GAUSS_ORDER / 2.) ? 2 : 1;
-        rules[side] = gauss_rule(fmax(cells + 1, sweep->degree > 0 ? waves + 3 : 0));
+        rules[side] = gauss_rule(fmax(oversampling * cells + 1, sweep->degree > 0 ? waves + 3 : 0));
     }
     if (parts[0] * parts[1] > 1) {
         double count = 0;

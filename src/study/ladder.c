@@ -6,42 +6,65 @@
 
 #include "grid/layout.h"
 
-static const double step = M_SQRT2;
-static const double fastest_order = 4;
-static const double safety = 1.25;
+static const double step = M_SQRT2, safety = 1.25, fastest_order = 4;
 
-double ladder_resolution(const Mesh *mesh, int rung) {
-    return mesh->resolution > 0 ? mesh->resolution * pow(step, rung + 1 - LADDER_RUNGS)
-                                : COARSEST_RESOLUTION * pow(step, rung);
+enum {
+    LAST = LADDER_RUNGS - 1
+};
+
+Ladder ladder_first(const Mesh *mesh) {
+    Ladder ladder;
+    for (int rung = 0; rung <= LAST; rung++)
+        ladder.resolutions[rung] = mesh->resolution > 0 ? mesh->resolution * pow(step, rung - LAST)
+                                                        : COARSEST_RESOLUTION * pow(step, rung);
+    return ladder;
+}
+
+/* A near miss takes half a step, as dropping the coarsest grid does most of the work. There is
+ * never more than one among the rungs, or they would span too little to tell a trend from scatter.
+ */
+Ladder ladder_next(const Ladder *ladder, double shortfall) {
+    const double top = ladder_top(ladder);
+    const bool half = shortfall < 1.6 && top > 0.99 * step * step * ladder->resolutions[LAST - 2];
+    Ladder next;
+    for (int rung = 0; rung < LAST; rung++)
+        next.resolutions[rung] = ladder->resolutions[rung + 1];
+    next.resolutions[LAST] = top * (half ? sqrt(step) : step);
+    return next;
 }
 
 /* Near a singularity, such as touching dielectrics, the values creep steadily one way, more slowly
  * than any power assumed. This is what is then left of their geometric series. */
-static double creep(const Quantity values[LADDER_RUNGS]) {
-    const double first = values[1].value - values[0].value,
-                 second = values[2].value - values[1].value;
-    const double third = values[3].value - values[2].value;
-    if (first * second <= 0 || first * third <= 0)
+static double creep(const Ladder *ladder, const Quantity values[LADDER_RUNGS]) {
+    double gains[LAST]; /* for a whole step */
+    for (int i = 0; i < LAST; i++)
+        gains[i] = (values[i + 1].value - values[i].value) * log(step) /
+                   log(ladder->resolutions[i + 1] / ladder->resolutions[i]);
+    if (gains[0] * gains[1] <= 0 || gains[0] * gains[2] <= 0)
         return 0;
-    const double ratio = fmin(fmin(sqrt(third / first), third / second), 0.9);
-    return fabs(third) * ratio / (1 - ratio);
+    const double ratio = fmin(fmin(sqrt(gains[2] / gains[0]), gains[2] / gains[1]), 0.9);
+    return fabs(gains[2]) * ratio / (1 - ratio);
 }
 
-Quantity ladder_estimate(const Quantity values[LADDER_RUNGS], bool fast) {
-    const double slowest_order = fast ? 2.75 : 2, typical_order = fast ? 4 : 2.6;
-    const int last = LADDER_RUNGS - 1;
-    double worst = creep(values);
-    for (int coarse = 0; coarse < last; coarse++)
-        for (int fine = coarse + 1; fine <= last; fine++)
+/* The error on a rung over that on the finest, under a power. */
+static double error_ratio(const Ladder *ladder, int rung, double order) {
+    return pow(ladder_top(ladder) / ladder->resolutions[rung], order);
+}
+
+Quantity ladder_estimate(const Ladder *ladder, const Quantity values[LADDER_RUNGS], bool fast) {
+    const double slowest = fast ? 2.75 : 2, typical = fast ? 4 : 2.6;
+    double worst = creep(ladder, values);
+    for (int coarse = 0; coarse < LAST; coarse++)
+        for (int fine = coarse + 1; fine <= LAST; fine++)
             worst = fmax(worst, fabs(values[fine].value - values[coarse].value) /
-                                    (pow(step, slowest_order * (last - coarse)) -
-                                     pow(step, slowest_order * (last - fine))));
-    const double weight = 1 / (pow(step, 2 * typical_order) - 1);
-    const Quantity finest = values[last], earlier = values[last - 2];
+                                    (error_ratio(ladder, coarse, slowest) -
+                                     error_ratio(ladder, fine, slowest)));
+    const double weight = 1 / (error_ratio(ladder, LAST - 2, typical) - 1);
+    const Quantity finest = values[LAST], earlier = values[LAST - 2];
     return (Quantity){finest.value + weight * (finest.value - earlier.value),
                       safety * worst + finest.error + weight * (finest.error + earlier.error)};
 }
 
-double ladder_refinement_for(double ratio) {
-    return pow(ratio, 1 / fastest_order);
+double ladder_least_needed(const Ladder *ladder, double shortfall) {
+    return ladder->resolutions[LAST - 1] * fmin(pow(shortfall, 1 / fastest_order), 30);
 }

@@ -7,12 +7,23 @@ enum {
     LADDER_RUNGS = 4 /* the grids that an estimate uses */
 };
 
-/* The resolution of a rung, counted from 0. A ladder for a fixed resolution ends on it. */
-double ladder_resolution(const Mesh *mesh, int rung);
+/* The resolutions of the last rungs, coarsest first. */
+typedef struct {
+    double resolutions[LADDER_RUNGS];
+} Ladder;
 
-/* From a number's values on the last rungs, coarsest first. Their errors are those that no grid
- * removes, such as the solver's. `fast` is for an energy of the enriched scheme. */
-Quantity ladder_estimate(const Quantity values[LADDER_RUNGS], bool fast);
+/* The rungs that every point needs. Those for a fixed resolution end on it. */
+Ladder ladder_first(const Mesh *mesh);
+/* One rung higher, for an error bar that is `shortfall` times too large. */
+Ladder ladder_next(const Ladder *ladder, double shortfall);
 
-/* The least factor in resolution that can be hoped to shrink an error bar by `ratio`. */
-double ladder_refinement_for(double ratio);
+static inline double ladder_top(const Ladder *ladder) {
+    return ladder->resolutions[LADDER_RUNGS - 1];
+}
+
+/* From a number's values on the rungs. Their errors are those that no grid removes, such as the
+ * solver's. `fast` is for an energy of the enriched scheme. */
+Quantity ladder_estimate(const Ladder *ladder, const Quantity values[LADDER_RUNGS], bool fast);
+
+/* The least resolution that can be hoped to make up the shortfall. */
+double ladder_least_needed(const Ladder *ladder, double shortfall);

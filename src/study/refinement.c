@@ -17,6 +17,7 @@ typedef struct {
     const double *ceilings;
     NumberIndex index;
     Enrichment enrichment;
+    Ladder ladder;
     Quantity *history; /* the numbers on the last rungs, coarsest first */
     Quantity *latest, *estimates;
     double *allowances, *energies;
@@ -66,8 +67,8 @@ static void estimate_numbers(Refinement *refinement) {
             values[rung] = refinement->history[rung * count + n];
         const bool energy = n == FREE_ENERGY || n == INTERACTION ||
                             (n >= refinement->index.terms && n < refinement->index.forces);
-        refinement->estimates[n] =
-            ladder_estimate(values, energy && refinement->enrichment == ENRICHED_ALL);
+        refinement->estimates[n] = ladder_estimate(
+            &refinement->ladder, values, energy && refinement->enrichment == ENRICHED_ALL);
     }
     numbers_store(refinement->point->job, refinement->estimates, refinement->point->result);
     allow(refinement, refinement->estimates);
@@ -90,7 +91,8 @@ static PetscErrorCode give_up_if_hopeless(const Refinement *refinement, int rung
     const double error = refinement->estimates[refinement->worst].error;
     const double allowance = refinement->allowances[refinement->worst];
     const double settled = refinement->latest[refinement->worst].error;
-    double needed = ladder_resolution(mesh, rung + 1);
+    const Ladder next = ladder_next(&refinement->ladder, refinement->worst_ratio);
+    double needed = ladder_top(&next);
     char why[128] = "";
     if (mesh->resolution > 0)
         append(why, sizeof why, "Use a finer mesh, or leave the mesh to the program");
@@ -100,8 +102,8 @@ static PetscErrorCode give_up_if_hopeless(const Refinement *refinement, int rung
     else {
         /* Early estimates are too rough to look further ahead than the next grid. */
         if (rung > LADDER_RUNGS)
-            needed = fmax(needed, ladder_resolution(mesh, rung - 1) *
-                                      fmin(ladder_refinement_for(refinement->worst_ratio), 30));
+            needed =
+                fmax(needed, ladder_least_needed(&refinement->ladder, refinement->worst_ratio));
         Cost cost;
         int solves = 0;
         PetscCall(point_cost(point, needed, &cost, &solves));
@@ -131,7 +133,7 @@ static PetscErrorCode enrich_if_worthwhile(Refinement *refinement, double memory
     if (*rung != LADDER_RUNGS - 1 || refinement->enrichment != ENRICHED_NONE ||
         !point->functional->enrich || !(refinement->worst_ratio > worth_enriching))
         PetscFunctionReturn(PETSC_SUCCESS);
-    PetscCall(point_cost(point, ladder_resolution(&point->job->mesh, *rung), &cost, &solves));
+    PetscCall(point_cost(point, ladder_top(&refinement->ladder), &cost, &solves));
     if (4 * cost.bytes < memory)
         PetscCall(point->functional->enrich(point->functional, &refinement->enrichment));
     if (refinement->enrichment != ENRICHED_NONE)
@@ -152,7 +154,11 @@ static PetscErrorCode climb(Refinement *refinement, int *rung, double memory, co
                refinement->worst_ratio);
     PetscCall(PetscArraymove(refinement->history, refinement->history + count,
                              (LADDER_RUNGS - 1) * count));
-    PetscCall(point_measure(point, ladder_resolution(&point->job->mesh, *rung),
+    refinement->ladder = *rung < LADDER_RUNGS
+                             ? ladder_first(&point->job->mesh)
+                             : ladder_next(&refinement->ladder, refinement->worst_ratio);
+    PetscCall(point_measure(point,
+                            refinement->ladder.resolutions[PetscMin(*rung, LADDER_RUNGS - 1)],
                             solver_targets(refinement), progress, refinement->latest));
     if (result->reason[0])
         point_result_blank(point->job, result);

@@ -57,7 +57,8 @@ static PetscErrorCode turn_to(Study *study, int index, PointResult *result, Poin
 PetscErrorCode study_plan(Study *study, Plan *plan) {
     PetscFunctionBeginUser;
     const Job *job = study->job;
-    *plan = (Plan){.resolution = ladder_resolution(&job->mesh, LADDER_RUNGS - 1)};
+    const Ladder ladder = ladder_first(&job->mesh);
+    *plan = (Plan){.resolution = ladder_top(&ladder)};
     for (int index = 0; index < job->point_count; index++) {
         PointResult result;
         Point point;

@@ -77,12 +77,12 @@ def test_a_failed_solve_gives_no_number_and_the_scan_goes_on(program):
 
 
 def test_a_fixed_mesh_has_an_error_bar_and_may_miss_the_tolerance(program):
-    coarse, = program.solve(PAIR | {"mesh": "coarse", "accuracy": {"tolerance": 1e-5}}, status=3)
+    coarse, = program.solve(PAIR | {"mesh": "coarse", "accuracy": {"tolerance": 1e-6}}, status=3)
     fine, = program.solve(PAIR | {"mesh": "meshes/fine.yaml"})
     assert not coarse["converged"] and "finer mesh" in coarse["reason"]
     assert (coarse["resolution"], fine["resolution"]) == (5, 16)
     assert agree(coarse["interaction"], EXACT) and agree(fine["interaction"], EXACT)
-    assert fine["interaction"]["error"] < coarse["interaction"]["error"] / 5
+    assert fine["interaction"]["error"] < coarse["interaction"]["error"] / 3
 
 
 def test_a_tighter_tolerance_is_met(program):

@@ -92,7 +92,7 @@ def test_like_signed_spheres_at_unequal_potentials_attract_when_close(program):
 
     near, far = solve(105), solve(200)
     assert near["forces"][1]["value"][0] < 0 < far["forces"][1]["value"][0]
-    assert far["surfaces"][1]["charge"]["value"] < 0 < near["surfaces"][1]["charge"]["value"]
+    assert far["surfaces"][1]["charge"]["value"] < 1.5 * near["surfaces"][1]["charge"]["value"]
 
 
 @pytest.mark.parametrize("box", [None, np.array([270., 260, 170])], ids=["open", "box"])

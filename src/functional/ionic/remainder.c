@@ -219,6 +219,7 @@ ConvexProblem remainder_problem(Remainder *remainder) {
                            .evaluate = evaluate,
                            .hessian = hessian,
                            .precondition = precondition,
+                           .may_be_indefinite = remainder->surfaces.in_hessian,
                            .stiffness_ratio = remainder->stiffness_ratio,
                            .rounding = 4 * DBL_EPSILON * remainder->energy_scale};
 }
@@ -270,7 +271,8 @@ static PetscErrorCode minimise_with_surfaces(Remainder *remainder, double target
         surfaces_update_multipliers(surfaces);
         PetscCall(minimise_once(remainder, aim, u, minimum));
         gap = surfaces_multiplier_gap(surfaces);
-        if (aim <= target && gap <= target / 2)
+        if (aim <= target &&
+            gap <= fmax(target / 2, 100 * minimum->excess * (minimum->excess > target)))
             break;
         if (round == MAX_ROUNDS) {
             minimum->converged = false;
@@ -289,6 +291,10 @@ PetscErrorCode remainder_minimise(Remainder *remainder, double target, Vec u, Mi
     PetscCall(remainder->surfaces.any
                   ? minimise_with_surfaces(remainder, target / copies, u, minimum)
                   : minimise_once(remainder, target / copies, u, minimum));
+    while (minimum->indefinite && surfaces_soften(&remainder->surfaces)) {
+        PetscCall(VecZeroEntries(u));
+        PetscCall(minimise_with_surfaces(remainder, target / copies, u, minimum));
+    }
     minimum->value *= copies;
     minimum->excess *= copies;
     PetscFunctionReturn(PETSC_SUCCESS);

@@ -15,6 +15,7 @@ typedef struct {
     size_t modes;     /* 0 if it is absent or has no probe */
     double potential; /* its orbital's on the surface, with the offset */
     double coupling;
+    double trust; /* 1 less the softening */
     double *moments, *loads, *multipliers, *bends;
 } Part;
 
@@ -27,6 +28,7 @@ static Part part_of(const Surfaces *surfaces, int i) {
                   .modes = surfaces->starts[i + 1] - start,
                   .potential = clouds->offset + clouds->orbitals[i]->surface_potential,
                   .coupling = electrolyte_coupling(&clouds->electrolyte),
+                  .trust = 1 - surfaces->softening,
                   .moments = surfaces->moments + MOMENT_KINDS * start,
                   .loads = surfaces->loads + MOMENT_KINDS * start,
                   .multipliers = surfaces->multipliers + start,
@@ -77,7 +79,7 @@ static Spring spring_of(const Part *part, int l) {
     const double penalty = penalty_ratio * unit * (2 * l + 1 + a / part->orbital->layer);
     if (part->sphere->surface == FIXED_POTENTIAL)
         return (Spring){penalty, penalty};
-    const double stiffness = part->sphere->contrast * l * unit;
+    const double stiffness = fmax(part->sphere->contrast, -part->trust) * l * unit;
     return stiffness > penalty ? (Spring){stiffness * penalty / (stiffness + penalty), penalty}
                                : (Spring){stiffness, INFINITY};
 }
@@ -94,7 +96,8 @@ static double spring_force(const Part *part, size_t k) {
 static double kink_amplitude(const Part *part, size_t k, const ModeProducts *products) {
     if (!sphere_has_kink(part->sphere))
         return 0;
-    return -(part->moments[MOMENT_KINK * part->modes + k] + part->bends[k] * products->mixed) /
+    return -part->trust *
+           (part->moments[MOMENT_KINK * part->modes + k] + part->bends[k] * products->mixed) /
            products->kink;
 }
 
@@ -111,7 +114,7 @@ static double load_moments(const Part *part) {
                   square(part->multipliers[k]) / (2 * spring.penalty);
         energy +=
             (bend * (part->moments[MOMENT_BEND * part->modes + k] + bend * products.bend / 2) -
-             square(kink) * products.kink / 2) /
+             square(kink) * products.kink / (2 * part->trust)) /
             part->coupling;
         part->loads[k] = part->probe->share * force;
         part->loads[MOMENT_KINK * part->modes + k] = part->probe->share * kink / part->coupling;
@@ -193,7 +196,8 @@ PetscErrorCode surfaces_apply(Surfaces *surfaces, double *values) {
             const int l = part.probe->modes[k].l;
             part.loads[k] *= part.probe->share * spring_of(&part, l).stiffness;
             part.loads[MOMENT_KINK * part.modes + k] *=
-                -part.probe->share / (part.coupling * mode_products(l, part.sphere->radius).kink);
+                -part.trust * part.probe->share /
+                (part.coupling * mode_products(l, part.sphere->radius).kink);
             part.loads[MOMENT_BEND * part.modes + k] = 0;
         }
         probe_synthesise(part.probe, part.loads, values + part.probe->first_site);
@@ -258,6 +262,15 @@ void surfaces_update_multipliers(Surfaces *surfaces) {
             if (isfinite(spring_of(&part, part.probe->modes[k].l).penalty))
                 part.multipliers[k] = spring_force(&part, k);
     }
+}
+
+bool surfaces_soften(Surfaces *surfaces) {
+    const double least = 0.02 * pow(COARSEST_RESOLUTION / surfaces->grid->resolution, 3);
+    const size_t total = surfaces->starts[sphere_count(surfaces)];
+    surfaces->softening = fmax(least, 3 * surfaces->softening);
+    memset(surfaces->multipliers, 0, total * sizeof(double));
+    memset(surfaces->bends, 0, total * sizeof(double));
+    return surfaces->softening < 30 * least;
 }
 
 static void harmonics_toward(const Part *part, const double offset[3], double *values) {

@@ -21,6 +21,7 @@ typedef struct {
     const Clouds *clouds;
     const Grid *grid;
     bool any, in_hessian;
+    double softening; /* the part of the negative terms that is left out */
     /* Sphere i has the entries from MOMENT_KINDS * starts[i] of the first two arrays, and from
      * starts[i] of the others. */
     size_t *starts;
@@ -45,6 +46,12 @@ PetscErrorCode surfaces_set_bends(Surfaces *surfaces, const IonTerm *ions, const
 /* How far the energy may be from that with the exact multipliers, in the kept part of space. */
 double surfaces_multiplier_gap(const Surfaces *surfaces);
 void surfaces_update_multipliers(Surfaces *surfaces);
+
+/* On coarse and strongly graded cells the differences can give a function less energy than the
+ * modes take away, and R then has no minimum. This starts afresh with a little more of the negative
+ * terms left out: a part that falls as the cube of the spacing, so the error bars see it as they do
+ * the grid's error. False once that part would be too large. */
+bool surfaces_soften(Surfaces *surfaces);
 
 /* The rest is for a finished solution, at an offset from the centre of a sphere that is on the
  * kept side of the mirrors. `work` has room for its probe's modes. */
