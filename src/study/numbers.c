@@ -72,5 +72,7 @@ void numbers_allow(const Job *job, const Configuration *configuration, const Poi
         const bool judged = n >= SCALAR_COUNT || (job_reports(job, n) && n != RELATIVE_ENERGY);
         allowances[n] = judged ? accuracy_allowance(&job->accuracy, size, unit) : INFINITY;
         energies[n] = allowances[n] / unit;
+        if (state && (n - index.surfaces) % 2)
+            energies[n] *= fmax(sqrt(mean_square_state[0]), 1); /* a potential acts on a charge */
     }
 }

@@ -265,10 +265,11 @@ static PetscErrorCode minimise_with_surfaces(Remainder *remainder, double target
     if (minimum->converged)
         PetscCall(
             surfaces_set_bends(surfaces, &remainder->ions, remainder->phi, remainder->scratch));
-    double gap = surfaces_multiplier_gap(surfaces);
+    double gap = surfaces_multiplier_gap(surfaces), last_gap = INFINITY;
     for (int round = 0; minimum->converged; round++) {
         const double aim = fmax(target / 2, fmin(1e-3 * gap, rough));
-        surfaces_update_multipliers(surfaces);
+        surfaces_update_multipliers(surfaces, gap > target && gap > last_gap / 8);
+        last_gap = gap;
         PetscCall(minimise_once(remainder, aim, u, minimum));
         gap = surfaces_multiplier_gap(surfaces);
         if (aim <= target &&

@@ -5,7 +5,7 @@
 
 /* The penalty over the stiffness of the fields around a surface. The multipliers' error falls by
  * about this factor with each update, and the iterations grow with its root. */
-static const double penalty_ratio = 15;
+static const double first_penalty_ratio = 15, most_penalty_ratio = 2000;
 
 /* One sphere's share of the arrays. */
 typedef struct {
@@ -14,7 +14,7 @@ typedef struct {
     const Probe *probe;
     size_t modes;     /* 0 if it is absent or has no probe */
     double potential; /* its orbital's on the surface, with the offset */
-    double coupling;
+    double coupling, penalty_ratio;
     double trust; /* 1 less the softening */
     double *moments, *loads, *multipliers, *bends;
 } Part;
@@ -28,6 +28,7 @@ static Part part_of(const Surfaces *surfaces, int i) {
                   .modes = surfaces->starts[i + 1] - start,
                   .potential = clouds->offset + clouds->orbitals[i]->surface_potential,
                   .coupling = electrolyte_coupling(&clouds->electrolyte),
+                  .penalty_ratio = surfaces->penalty_ratio,
                   .trust = 1 - surfaces->softening,
                   .moments = surfaces->moments + MOMENT_KINDS * start,
                   .loads = surfaces->loads + MOMENT_KINDS * start,
@@ -43,7 +44,7 @@ PetscErrorCode surfaces_create(const Clouds *clouds, const Grid *grid, Subset su
                                Surfaces *surfaces) {
     PetscFunctionBeginUser;
     const int count = clouds->cluster->count;
-    *surfaces = (Surfaces){.clouds = clouds, .grid = grid};
+    *surfaces = (Surfaces){.clouds = clouds, .grid = grid, .penalty_ratio = first_penalty_ratio};
     PetscCall(PetscCalloc1(count + 1, &surfaces->starts));
     for (int i = 0; i < count; i++) {
         const int modes = subset_has(subset, i) ? grid->probes[i].mode_count : 0;
@@ -76,7 +77,7 @@ typedef struct {
 
 static Spring spring_of(const Part *part, int l) {
     const double a = part->sphere->radius, unit = a / part->coupling;
-    const double penalty = penalty_ratio * unit * (2 * l + 1 + a / part->orbital->layer);
+    const double penalty = part->penalty_ratio * unit * (2 * l + 1 + a / part->orbital->layer);
     if (part->sphere->surface == FIXED_POTENTIAL)
         return (Spring){penalty, penalty};
     const double stiffness = fmax(part->sphere->contrast, -part->trust) * l * unit;
@@ -255,13 +256,15 @@ double surfaces_multiplier_gap(const Surfaces *surfaces) {
     return 5 * gap;
 }
 
-void surfaces_update_multipliers(Surfaces *surfaces) {
+void surfaces_update_multipliers(Surfaces *surfaces, bool slow) {
     for (int i = 0; i < sphere_count(surfaces); i++) {
         const Part part = part_of(surfaces, i);
         for (size_t k = 0; k < part.modes; k++)
             if (isfinite(spring_of(&part, part.probe->modes[k].l).penalty))
                 part.multipliers[k] = spring_force(&part, k);
     }
+    if (slow)
+        surfaces->penalty_ratio = fmin(4 * surfaces->penalty_ratio, most_penalty_ratio);
 }
 
 bool surfaces_soften(Surfaces *surfaces) {

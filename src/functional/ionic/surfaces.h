@@ -21,6 +21,7 @@ typedef struct {
     const Clouds *clouds;
     const Grid *grid;
     bool any, in_hessian;
+    double penalty_ratio;
     double softening; /* the part of the negative terms that is left out */
     /* Sphere i has the entries from MOMENT_KINDS * starts[i] of the first two arrays, and from
      * starts[i] of the others. */
@@ -45,7 +46,8 @@ PetscErrorCode surfaces_set_bends(Surfaces *surfaces, const IonTerm *ions, const
                                   double *scratch);
 /* How far the energy may be from that with the exact multipliers, in the kept part of space. */
 double surfaces_multiplier_gap(const Surfaces *surfaces);
-void surfaces_update_multipliers(Surfaces *surfaces);
+/* If the last update was `slow` to close the gap, the penalty is raised too. */
+void surfaces_update_multipliers(Surfaces *surfaces, bool slow);
 
 /* On coarse and strongly graded cells the differences can give a function less energy than the
  * modes take away, and R then has no minimum. This starts afresh with a little more of the negative
