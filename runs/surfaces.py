@@ -9,13 +9,14 @@ from examples import solve
 
 def main() -> None:
     folder = "results/surfaces"
-    alone = solve("regulation.yaml", f"{folder}/alone", "geometry={shape: single}")[0]["surfaces"][0]
-    charge, potential = alone["charge"]["value"], alone["potential"]["value"]
+    alone, = solve("regulation.yaml", f"{folder}/alone", "geometry={shape: single}")
+    charge, potential = (alone["surfaces"][0][name]["value"] for name in ("charge", "potential"))
     fixed = ["macroion.acid=null", "electrolyte.pH=null"]
-    kinds = {"charge": [*fixed, f"macroion.charge={charge}"],
-             "regulation": [],
-             "potential": [*fixed, "macroion.permittivity_ratio=null",
-                           f"macroion.potential={potential}"]}
+    kinds: dict[str, list[str]] = {
+        "charge": [*fixed, f"macroion.charge={charge}"],
+        "regulation": [],
+        "potential": [*fixed, "macroion.permittivity_ratio=null",
+                      f"macroion.potential={potential}"]}
     scans = [solve("regulation.yaml", f"{folder}/{name}", *changes)
              for name, changes in kinds.items()]
     print(f"Alone: {charge:.1f} e at {potential:.3f} kT/e. Pair energies in kT:")

@@ -25,6 +25,12 @@ static Status refuse_if_too_large(const Study *study, const Plan *plan, Error *e
         job->mesh.resolution > 0
             ? "Use a coarser mesh, or more memory"
             : "Use fewer spheres, a smaller box, or more memory: the ranks of mpiexec share a grid";
+    if (isinf(plan->cost.bytes))
+        return FAIL(
+            error, IONCLOUD_BAD_INPUT,
+            "%s: point %d needs more surface modes than any memory would hold. Use a coarser "
+            "mesh, or less salt",
+            job->path, plan->point);
     if (plan->cost.bytes > study->memory)
         return FAIL(error, IONCLOUD_BAD_INPUT,
                     "%s: point %d needs about %s of memory for %d x %d x %d nodes, and %s is "
@@ -40,8 +46,11 @@ static Status refuse_if_too_large(const Study *study, const Plan *plan, Error *e
     return IONCLOUD_OK;
 }
 
-static PetscErrorCode admit(Study *study, Plan *plan, Status *status, Error *error) {
+/* Creates the study, even of a job that it refuses. */
+static PetscErrorCode admit(const Job *job, Study *study, Plan *plan, Status *status,
+                            Error *error) {
     PetscFunctionBeginUser;
+    PetscCall(study_create(PETSC_COMM_WORLD, job, study));
     if (newton_try_options(study->team.comm) != PETSC_SUCCESS) {
         const Error cause = *error;
         *status = FAIL(error, IONCLOUD_BAD_INPUT, "a PETSc option is wrong: %s", cause.message);
@@ -59,8 +68,7 @@ static PetscErrorCode check(void *context, Status *status, Error *error) {
     const Order *order = context;
     Study study;
     Plan plan;
-    PetscCall(study_create(PETSC_COMM_WORLD, order->job, &study));
-    PetscCall(admit(&study, &plan, status, error));
+    PetscCall(admit(order->job, &study, &plan, status, error));
     if (*status == IONCLOUD_OK && ioncloud_rank() == 0)
         *status = summary_print(&study, &plan, order->format, order->stream, error);
     PetscCall(session_share(status, error));
@@ -167,8 +175,7 @@ static PetscErrorCode run(void *context, Status *status, Error *error) {
     const Order *order = context;
     Study study;
     Plan plan;
-    PetscCall(study_create(PETSC_COMM_WORLD, order->job, &study));
-    PetscCall(admit(&study, &plan, status, error));
+    PetscCall(admit(order->job, &study, &plan, status, error));
     if (*status == IONCLOUD_OK && order->directory && ioncloud_rank() == 0)
         *status = folder_prepare(order->directory, order->job, order->overwrite, error);
     PetscCall(session_share(status, error));

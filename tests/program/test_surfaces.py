@@ -24,6 +24,12 @@ def pair(program, pH=None, **macroion):
     return point
 
 
+def conductors(first, second, apart):
+    return {"electrolyte": SALT, "macroion": {"radius": 50}, "geometry": {"spheres": [
+        {"position": [0, 0, 0], "potential": first},
+        {"position": [apart, 0, 0], "potential": second}]}}
+
+
 def test_a_ratio_of_one_changes_nothing(program):
     plain = pair(program, charge=-700)["interaction"]
     assert pair(program, charge=-700, permittivity_ratio=1)["interaction"] == plain
@@ -85,10 +91,8 @@ def test_a_lone_sphere_takes_the_charge_of_the_linear_theory(program):
 
 def test_like_signed_spheres_at_unequal_potentials_attract_when_close(program):
     def solve(apart):
-        return program.solve({"electrolyte": SALT, "macroion": {"radius": 50}, "compute": ["forces"],
-                              "accuracy": {"tolerance": 1e-2}, "geometry": {"spheres": [
-                                  {"position": [0, 0, 0], "potential": -3},
-                                  {"position": [apart, 0, 0], "potential": -1}]}})[0]
+        return program.solve(conductors(-3, -1, apart) | {"compute": ["forces"],
+                                                          "accuracy": {"tolerance": 1e-2}})[0]
 
     near, far = solve(105), solve(200)
     assert near["forces"][1]["value"][0] < 0 < far["forces"][1]["value"][0]
@@ -116,8 +120,9 @@ def test_mixed_kinds_have_the_derivatives_of_their_energy(program, box):
     assert -np.sum(forces * motion) == pytest.approx(slope(lambda step: solve(
         move=lambda entry, i: entry | {"position": list(entry["position"] + step * motion[i])})),
         rel=0.01)
-    assert -point["surfaces"][0]["charge"]["value"] * 0.05 == pytest.approx(slope(lambda step: solve(
-        move=lambda entry, i: entry | ({} if i else {"potential": -2.5 + 0.05 * step}))), rel=2e-3)
+    by_potential = slope(lambda step: solve(
+        move=lambda entry, i: entry | ({} if i else {"potential": -2.5 + 0.05 * step}))) / 0.05
+    assert point["surfaces"][0]["charge"]["value"] == pytest.approx(-by_potential, rel=2e-3)
     if box is not None:
         assert point["pressure"]["value"] * 0.03 * box.prod() == pytest.approx(
             -slope(lambda step: solve(step, stretch=0.01)), rel=0.01)
@@ -147,19 +152,17 @@ def test_fields_have_the_local_charge_and_the_potential_inside(program):
     surface = vtk_files.arrays(vtk_files.read(program.output / "fields" / "spheres_0000.vtp"))
     for index, entry in enumerate(entries):
         mine = surface["sphere_index"] == index
-        normals, density = surface["normals"][mine], surface["surface_charge_density_e_per_nm2"][mine]
+        normals = surface["normals"][mine]
+        density = surface["surface_charge_density_e_per_nm2"][mine]
         area = np.hypot(normals[:, 0], normals[:, 1])
-        assert np.average(density, weights=area) * 4 * np.pi * entry["radius"] ** 2 == pytest.approx(
-            charges[index], rel=2e-3)
+        mean = np.average(density, weights=area)
+        assert mean * 4 * np.pi * entry["radius"] ** 2 == pytest.approx(charges[index], rel=2e-3)
         facing = normals[:, 0] * -np.sign(entry["position"][0] or -1) > 0.95
-        assert density[facing].mean() > 0.97 * np.average(density, weights=area)
+        assert density[facing].mean() > 0.97 * mean
     held = surface["potential_kT_per_e"][surface["sphere_index"] == 0]
     np.testing.assert_allclose(held, -2.5, atol=0.01)
 
 
 def test_a_gap_too_narrow_for_unequal_potentials_ends_with_the_reason(program):
-    point, = program.solve({"electrolyte": SALT, "macroion": {"radius": 50}, "memory_limit": "60 MB",
-                            "geometry": {"spheres": [{"position": [0, 0, 0], "potential": -3},
-                                                     {"position": [100.001, 0, 0], "potential": 1}]}},
-                           status=3)
+    point, = program.solve(conductors(-3, 1, 100.001) | {"memory_limit": "60 MB"}, status=3)
     assert not point["converged"] and "error bar" in point["reason"]

@@ -43,8 +43,6 @@ static Status read_sites(Node *map, const Key *key, Sites *sites, Error *error) 
 static Status read_potential(Node *map, SphereDraft *draft, Error *error) {
     const Key *key = &sphere_keys[SPHERE_POTENTIAL];
     bool in_volts = false;
-    TRY(key_forbid(map, &sphere_keys[PERMITTIVITY_RATIO],
-                   "has no effect on a sphere at a fixed potential. Remove it", error));
     TRY(key_number(map, key, &draft->sphere.potential, error));
     TRY(units_read(node_find(map, key->name), POTENTIAL, &draft->sphere.potential, &in_volts,
                    error));
@@ -92,7 +90,11 @@ static Status read_properties(Node *map, SphereDraft *draft, Error *error) {
         TRY(key_number(map, &sphere_keys[PERMITTIVITY_RATIO], &sphere->contrast, error));
         sphere->contrast -= 1;
     }
-    return read_surface(map, draft, error);
+    TRY(read_surface(map, draft, error));
+    if (sphere->surface == FIXED_POTENTIAL)
+        TRY(key_forbid(map, &sphere_keys[PERMITTIVITY_RATIO],
+                       "has no effect on a sphere at a fixed potential. Remove it", error));
+    return IONCLOUD_OK;
 }
 
 Status sphere_require(Node *map, const Sphere *sphere, Error *error) {
