@@ -23,7 +23,7 @@ def main() -> None:
     print("separation / nm" + "".join(f"{name:>22}" for name in kinds))
     for points in zip(*scans):
         print(f"{points[0]['separation']:15g}" + "".join(
-            "{value:13.3f} +- {error:.3f}".format(**point["interaction"]) for point in points))
+            "{value:11.3f} +- {error:.1e}".format(**point["interaction"]) for point in points))
 
 
 if __name__ == "__main__":

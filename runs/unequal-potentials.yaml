@@ -1,5 +1,5 @@
 # Two negative spheres, 5 nm apart. The stronger reverses the charge on the other's near side,
-# and they attract. Further apart they repel: try --set geometry.spheres.1.position=[200,0,0].
+# and they attract. Further apart they repel, as unequal_potentials.py shows.
 title: Like-signed spheres at unequal potentials
 electrolyte: {salt: 40 uM}
 macroion: {radius: 50 nm}

@@ -142,6 +142,11 @@ def test_the_surfaces_example_has_regulation_between_the_fixed_cases(program):
             for row in rows_of(program, "surfaces.py")[2:]] == [True] * 5
 
 
+def test_the_example_of_unequal_potentials_turns_from_repulsion_to_attraction(program):
+    verdicts = [row[-1] for row in rows_of(program, "unequal_potentials.py")[1:]]
+    assert (verdicts[0], verdicts[-1]) == ("repel", "attract")
+
+
 @pytest.mark.parametrize("path", sorted((ROOT / "meshes").glob("*")), ids=lambda path: path.stem)
 def test_every_mesh_is_valid(program, path):
     job = PAIR | {"mesh": path.stem, "compute": ["fields"]}
