@@ -76,6 +76,7 @@ TEST(a_refusal_names_the_line_the_key_and_the_mend) {
         {IONS MACROION PAIR "---\n" IONS, ":10: a second document"},
         {"electrolyte:\n\tsalt: 40 uM\n", "Indent with spaces"},
         {"a: [[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[", "nested deeper"},
+        {"```yaml\n" IONS "```\n", "Remove the lines of"},
         {"a: &a [*a]", "names no anchor"},
         {"a: &a [1,1,1,1,1,1,1,1,1]\nb: &b [*a,*a,*a,*a,*a,*a,*a,*a,*a,*a,*a]\n"
          "c: &c [*b,*b,*b,*b,*b,*b,*b,*b,*b,*b]\nd: &d [*c,*c,*c,*c,*c,*c,*c,*c,*c,*c]\n"

@@ -43,7 +43,8 @@ static Status refuse_syntax(const Loader *loader) {
         append(problem, sizeof problem, " (%s from line %zu)", parser->context,
                parser->context_mark.line + 1);
     return refuse_line(loader, line, problem,
-                       strstr(loader->text, "\n\t")
+                       strstr(loader->text, "```") ? "Remove the lines of ``` around it"
+                       : strstr(loader->text, "\n\t")
                            ? "Indent with spaces, not tabs"
                            : "Check the indentation, the brackets and the space after each colon");
 }
