@@ -1,5 +1,7 @@
 """The field files of the main example, as VTK reads them."""
 
+from xml.etree import ElementTree
+
 import numpy as np
 import pytest
 from vtkmodules.vtkFiltersCore import vtkMassProperties, vtkProbeFilter
@@ -24,6 +26,11 @@ def test_the_collections_list_a_scan_by_separation(triplet):
     for name in ("cloud.pvd", "spheres.pvd"):
         files = vtk_files.collection(triplet[0] / name)
         assert list(files) == [110, 150] and all(path.exists() for path in files.values())
+
+
+def test_the_files_are_well_formed_xml_as_paraview_needs(triplet):
+    for name in ("cloud_0000.vtr", "spheres_0000.vtp"):
+        assert ElementTree.parse(triplet[0] / "fields" / name).getroot().tag == "VTKFile"
 
 
 def test_the_clouds_charge_balances_the_spheres(cloud):

@@ -21,7 +21,7 @@ static VtkFile write_header(const View *view, const FieldList *fields, bool conv
     vtk_xml(&file, "</Coordinates>\n</Piece>");
     vtk_end(&file, "RectilinearGrid");
     for (int k = 0; k < 3; k++)
-        vtk_fill(&file, fields->count + k, 0, view->count[k], view->nodes[k]);
+        vtk_fill(&file, fields->count + k, view->count[k], view->nodes[k]);
     return file;
 }
 
@@ -58,7 +58,7 @@ PetscErrorCode cloud_write(const Study *study, int point, bool converged, FILE *
         }
         PetscCall(functional->sample_volume(functional, (int)plane, positions, values));
         for (int f = 0; f < fields.count; f++)
-            vtk_fill(&file, f, k * plane, plane, values + f * plane);
+            vtk_fill(&file, f, plane, values + f * plane);
         for (size_t n = 0; n < plane; n++)
             total += values[fields.conserved * plane + n] * view.widths[0][n % row] *
                      view.widths[1][n / row] * view.widths[2][k];

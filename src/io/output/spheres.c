@@ -74,19 +74,19 @@ static void write_shape(VtkFile *file, const Arrays *arrays, const Globe *globe,
                         int number, const double centre[3], double radius, double *scratch) {
     const size_t vertices = globe->vertices, triangles = globe->triangles;
     globe_corners(globe, index * vertices, scratch);
-    vtk_fill(file, arrays->connectivity, 3 * index * triangles, 3 * triangles, scratch);
+    vtk_fill(file, arrays->connectivity, 3 * triangles, scratch);
     for (size_t t = 0; t < triangles; t++)
         scratch[t] = 3 * (double)(index * triangles + t + 1);
-    vtk_fill(file, arrays->offsets, index * triangles, triangles, scratch);
+    vtk_fill(file, arrays->offsets, triangles, scratch);
     for (size_t v = 0; v < vertices; v++)
         scratch[v] = number;
-    vtk_fill(file, arrays->index, index * vertices, vertices, scratch);
+    vtk_fill(file, arrays->index, vertices, scratch);
     for (size_t v = 0; v < vertices; v++)
         globe_normal(globe, v, scratch + 3 * v);
-    vtk_fill(file, arrays->normals, 3 * index * vertices, 3 * vertices, scratch);
+    vtk_fill(file, arrays->normals, 3 * vertices, scratch);
     for (size_t v = 0; v < vertices; v++)
         add_scaled(centre, radius, scratch + 3 * v, scratch + 3 * v);
-    vtk_fill(file, arrays->points, 3 * index * vertices, 3 * vertices, scratch);
+    vtk_fill(file, arrays->points, 3 * vertices, scratch);
 }
 
 static Images images_drawn(const Configuration *configuration, int index) {
@@ -122,8 +122,7 @@ PetscErrorCode spheres_write(const Study *study, int point, bool converged, FILE
             PetscCall(
                 functional->sample_surface(functional, i, (int)globe.vertices, positions, values));
             for (int f = 0; f < fields.count; f++)
-                vtk_fill(&file, f, index * globe.vertices, globe.vertices,
-                         values + f * globe.vertices);
+                vtk_fill(&file, f, globe.vertices, values + f * globe.vertices);
         }
     PetscCall(PetscFree2(positions, values));
     PetscFunctionReturn(PETSC_SUCCESS);

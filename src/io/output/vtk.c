@@ -2,6 +2,10 @@
 
 #include <stdarg.h>
 
+enum {
+    CHUNK = 4096 /* values converted at a time */
+};
+
 static const struct {
     const char *name;
     size_t size;
@@ -31,49 +35,62 @@ VtkFile vtk_begin(FILE *stream, const char *type, const char *attributes, bool c
     return file;
 }
 
-int vtk_declare(VtkFile *file, const char *name, VtkType type, int components, size_t tuples) {
-    vtk_xml(file,
-            "<DataArray type=\"%s\" Name=\"%s\" NumberOfComponents=\"%d\" format=\"appended\" "
-            "offset=\"%llu\"/>",
-            types[type].name, name, components, (unsigned long long)file->size);
-    const int array = file->count++;
-    file->arrays[array].type = type;
-    file->arrays[array].offset = file->size;
-    file->arrays[array].bytes = tuples * components * types[type].size;
-    file->size += sizeof(uint64_t) + file->arrays[array].bytes;
-    return array;
+static void encode_group(VtkArray *array, char text[4]) {
+    static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    uint32_t bits = 0;
+    for (int i = 0; i < 3; i++)
+        bits = bits << 8 | (i < array->grouped ? array->group[i] : 0);
+    for (int i = 0; i < 4; i++)
+        text[i] = (char)(i <= array->grouped ? digits[bits >> (18 - 6 * i) & 63] : '=');
+    array->grouped = 0;
 }
 
-static void seek(const VtkFile *file, uint64_t offset) {
-    fseeko(file->stream, file->start + (off_t)offset, SEEK_SET);
+/* At most a chunk of the widest type. */
+static void write_bytes(FILE *stream, VtkArray *array, const void *bytes, size_t size) {
+    char text[(CHUNK * sizeof(double) / 3 + 2) * 4];
+    size_t length = 0;
+    for (size_t i = 0; i < size; i++) {
+        array->group[array->grouped++] = ((const unsigned char *)bytes)[i];
+        if (--array->missing == 0 || array->grouped == 3) {
+            encode_group(array, text + length);
+            length += 4;
+        }
+    }
+    fseeko(stream, array->position, SEEK_SET);
+    fwrite(text, 1, length, stream);
+    array->position += (off_t)length;
+}
+
+int vtk_declare(VtkFile *file, const char *name, VtkType type, int components, size_t tuples) {
+    if (!file->stream)
+        return file->count++;
+    vtk_xml(file, "<DataArray type=\"%s\" Name=\"%s\" NumberOfComponents=\"%d\" format=\"binary\">",
+            types[type].name, name, components);
+    /* The data follow their own size in bytes. */
+    const uint64_t size = tuples * components * types[type].size;
+    VtkArray *array = &file->arrays[file->count];
+    *array =
+        (VtkArray){.type = type, .position = ftello(file->stream), .missing = sizeof size + size};
+    const off_t end = array->position + (off_t)((array->missing + 2) / 3 * 4);
+    write_bytes(file->stream, array, &size, sizeof size);
+    fseeko(file->stream, end, SEEK_SET);
+    vtk_xml(file, "\n</DataArray>");
+    return file->count++;
 }
 
 void vtk_end(VtkFile *file, const char *type) {
-    if (!file->stream)
-        return;
-    fprintf(file->stream, "</%s>\n<AppendedData encoding=\"raw\">\n_", type);
-    file->start = ftello(file->stream);
-    for (int array = 0; array < file->count; array++) {
-        seek(file, file->arrays[array].offset);
-        fwrite(&file->arrays[array].bytes, sizeof(uint64_t), 1, file->stream);
-    }
-    seek(file, file->size);
-    vtk_xml(file, "\n</AppendedData>\n</VTKFile>");
+    vtk_xml(file, "</%s>\n</VTKFile>", type);
 }
 
-void vtk_fill(VtkFile *file, int array, size_t first, size_t count, const double *values) {
+void vtk_fill(VtkFile *file, int array, size_t count, const double *values) {
     if (!file->stream)
         return;
-    enum {
-        CHUNK = 1024
-    };
     union {
         float float32[CHUNK];
         double float64[CHUNK];
         int64_t int64[CHUNK];
     } chunk;
     const VtkType type = file->arrays[array].type;
-    seek(file, file->arrays[array].offset + sizeof(uint64_t) + first * types[type].size);
     for (size_t done = 0; done < count; done += CHUNK) {
         const size_t length = PetscMin(count - done, CHUNK);
         for (size_t i = 0; i < length; i++)
@@ -83,6 +100,6 @@ void vtk_fill(VtkFile *file, int array, size_t first, size_t count, const double
                 chunk.float64[i] = values[done + i];
             else
                 chunk.int64[i] = (int64_t)values[done + i];
-        fwrite(&chunk, types[type].size, length, file->stream);
+        write_bytes(file->stream, &file->arrays[array], &chunk, types[type].size * length);
     }
 }
