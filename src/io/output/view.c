@@ -2,7 +2,7 @@
 
 #include "model/vector.h"
 
-static const double default_resolution = 14;
+static const double default_resolution = 16;
 /* Debye lengths past the spheres. Less than 0.3% of a linear cloud's charge lies beyond. */
 static const double default_reach = 8;
 /* A cluster that would have more nodes than this gets a lower resolution, unless one is set. */
