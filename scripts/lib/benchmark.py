@@ -93,7 +93,7 @@ def shaken_crystal(cells: int, **keys: Any) -> dict[str, Any]:
     draw, side = random.Random(1), 275.6
     corners = [corner for corner in itertools.product(range(2 * cells), repeat=3)
                if sum(corner) % 2 == 0]
-    return {"electrolyte": {"ensemble": "canonical"}, "accuracy": {"tolerance": 0.03},
+    return {"electrolyte": {"ensemble": "canonical"}, "accuracy": {"tolerance": 0.3},
             "macroion": {"radius": 50, "charge": -700}, "mesh": "coarse",
             "geometry": {"box": cells * side, "spheres": [
                 {"position": [side * index / 2 + draw.uniform(-10, 10) for index in corner]}

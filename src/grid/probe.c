@@ -179,6 +179,18 @@ PetscErrorCode probe_complete(Probe *probe) {
                            &probe->work));
     for (size_t ray = 0; ray < rays; ray++)
         probe_harmonics(probe, probe->directions[ray], probe->harmonics + ray * modes);
+    /* The rays' small error would give a constant moments with l > 0, and a canonical box, whose
+     * energy must not depend on that constant, would have no minimum. So each mean is taken out. */
+    double *sums = probe->work, whole = 0;
+    PetscCall(PetscArrayzero(sums, modes));
+    for (size_t ray = 0; ray < rays; ray++) {
+        whole += probe->solid_angles[ray];
+        for (size_t k = 1; k < modes; k++)
+            sums[k] += probe->solid_angles[ray] * probe->harmonics[ray * modes + k];
+    }
+    for (size_t ray = 0; ray < rays; ray++)
+        for (size_t k = 1; k < modes; k++)
+            probe->harmonics[ray * modes + k] -= sums[k] / whole;
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -40,6 +40,11 @@ TEST(moments_separate_the_harmonic_part_from_the_modes) {
             assert_within(moments[MOMENT_BEND * modes + k],
                           mode * (2 * products.mixed + 7 * products.bend), 1e-5);
         }
+        for (int i = 0; i < probe->site_count; i++)
+            values[i] = 1;
+        probe_analyse(probe, values, 0, moments);
+        for (int n = 1; n < MOMENT_KINDS * modes; n++)
+            assert_within(moments[n], 0, 1e-13);
         assert_ok(PetscFree2(values, moments));
         assert_ok(grid_destroy(&grid));
         assert_ok(layout_destroy(&layout));

@@ -130,6 +130,18 @@ def test_mixed_kinds_have_the_derivatives_of_their_energy(program, box):
             point["ion_numbers"][1]["value"] - point["ion_numbers"][0]["value"], rel=1e-4)
 
 
+def test_dielectrics_in_a_canonical_box_have_the_forces_of_the_same_ions_in_a_reservoir(program):
+    job = {"macroion": {"radius": 50, "charge": -700, "permittivity_ratio": 0.032},
+           "geometry": {"box": [260, 250, 170], "spheres": [{"position": [0, 0, 0]},
+                                                            {"position": [110, 60, 20]}]},
+           "compute": ["forces"], "accuracy": {"tolerance": 0.03, "floor": 0}}
+    grand, = program.solve(job | {"electrolyte": SALT})
+    minus = grand["ion_numbers"][1]["value"]
+    fixed, = program.solve(job | {"electrolyte": {"ensemble": "canonical", "ions": [
+        {"valence": 1, "number": minus + 1400}, {"valence": -1, "number": minus}]}})
+    assert all(map(agree, grand["forces"], fixed["forces"]))
+
+
 def test_a_large_box_has_the_terms_of_open_space(program):
     job = PAIR | {"macroion": {"radius": 50, "potential": -3}, "compute": ["many_body"]}
     boxed, free = (numbers(*program.solve(job, *more))
