@@ -49,6 +49,7 @@ target_link_libraries(ioncloud_objects PUBLIC PkgConfig::PETSC PkgConfig::YAML P
 add_library(ioncloud SHARED)
 target_include_directories(ioncloud PUBLIC include)
 target_link_libraries(ioncloud PRIVATE ioncloud_objects)
+target_link_options(ioncloud PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/src/api/exports.map")
 set_target_properties(ioncloud PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 
 file(GLOB program_sources CONFIGURE_DEPENDS src/cli/*.c)
