@@ -105,22 +105,20 @@ static PetscErrorCode test_convergence(SNES snes, PetscInt step, PetscReal u_nor
     double excess = 0;
     PetscCall(SNESGetSolution(snes, &u));
     PetscCall(bound_excess(iteration, u, &excess));
+    const bool near_rounding = excess < 1e5 * iteration->problem->rounding;
     /* A line search cannot see a gain that is lost in rounding, and so near it needs none. */
-    if (excess < 1e5 * iteration->problem->rounding) {
+    if (near_rounding) {
         SNESLineSearch search = NULL;
         PetscCall(SNESGetLineSearch(snes, &search));
         PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
     }
     /* There rounding may also stop all progress short of the target. */
-    iteration->stalls = excess < 1e5 * iteration->problem->rounding && excess > iteration->best / 2
-                            ? iteration->stalls + 1
-                            : 0;
+    iteration->stalls = near_rounding && excess > iteration->best / 2 ? iteration->stalls + 1 : 0;
     iteration->best = fmin(iteration->best, excess);
     *reason = excess <= iteration->target ? SNES_CONVERGED_FNORM_ABS
               : iteration->stalls == 3    ? SNES_CONVERGED_SNORM_RELATIVE
                                           : SNES_CONVERGED_ITERATING;
-    if (*reason == SNES_CONVERGED_ITERATING && excess >= 1e5 * iteration->problem->rounding &&
-        step > 0)
+    if (*reason == SNES_CONVERGED_ITERATING && !near_rounding && step > 0)
         PetscCall(find_indefinite(snes, iteration));
     if (iteration->indefinite)
         *reason = SNES_DIVERGED_LINEAR_SOLVE;

@@ -272,8 +272,9 @@ static PetscErrorCode minimise_with_surfaces(Remainder *remainder, double target
         last_gap = gap;
         PetscCall(minimise_once(remainder, aim, u, minimum));
         gap = surfaces_multiplier_gap(surfaces);
-        if (aim <= target &&
-            gap <= fmax(target / 2, 100 * minimum->excess * (minimum->excess > target)))
+        /* A solve that rounding stopped short of the target also limits the multipliers. */
+        const double reachable = minimum->excess > target ? 100 * minimum->excess : target / 2;
+        if (aim <= target && gap <= reachable)
             break;
         if (round == MAX_ROUNDS) {
             minimum->converged = false;
