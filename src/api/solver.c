@@ -42,7 +42,7 @@ static PetscErrorCode start(void *context, Status *status, Error *error) {
     Solver *solver = context;
     (void)status, (void)error;
     solver->point = solver->source->points[0];
-    solver->point.separation = NAN;
+    solver->point.separation = solver->point.gap = NAN;
     solver->point.spheres = calloc(solver->point.count, sizeof(Sphere));
     solver->job = *solver->source;
     solver->job.points = &solver->point;

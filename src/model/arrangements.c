@@ -11,24 +11,65 @@ int shape_sphere_count(Shape shape) {
     return counts[shape];
 }
 
-void shape_place(Shape shape, double separation, const double direction[3],
-                 Configuration *configuration) {
-    const double simplex[4][3] = {
-        {0, 0, 0}, {1, 0, 0}, {0.5, sqrt(0.75), 0}, {0.5, sqrt(1. / 12), sqrt(2. / 3)}};
-    const bool straight = shape == SHAPE_PAIR || shape == SHAPE_LINE;
+static double neighbour_distance(const Configuration *configuration, int i, int j) {
+    const Sphere *spheres = configuration->spheres;
+    return isnan(configuration->gap) ? configuration->separation
+                                     : spheres[i].radius + spheres[j].radius + configuration->gap;
+}
+
+/* Both functions below give the centres in units of the distance between spheres 0 and 1. */
+static void place_in_line(const Configuration *configuration, int count, const double direction[3],
+                          double centres[][3]) {
+    for (int i = 1; i < count; i++)
+        add_scaled(centres[i - 1],
+                   neighbour_distance(configuration, i - 1, i) / configuration->separation,
+                   direction, centres[i]);
+}
+
+/* Trilateration. Centre i has i coordinates that are not zero. Its distances d from the earlier
+ * centres give all but the last by x_i . x_j = (d_0i^2 + d_0j^2 - d_ij^2) / 2, and then the last by
+ * |x_i| = d_0i. */
+static bool place_in_simplex(const Configuration *configuration, int count, double centres[][3]) {
+    const double unit = configuration->separation;
+    for (int i = 1; i < count; i++) {
+        const double from_origin = square(neighbour_distance(configuration, 0, i) / unit);
+        for (int j = 1; j < i; j++) {
+            const double product =
+                (from_origin + square(neighbour_distance(configuration, 0, j) / unit) -
+                 square(neighbour_distance(configuration, i, j) / unit)) /
+                2;
+            centres[i][j - 1] = (product - dot(centres[i], centres[j])) / centres[j][j - 1];
+        }
+        const double height_squared = from_origin - dot(centres[i], centres[i]);
+        if (height_squared < 0)
+            return false;
+        centres[i][i - 1] = sqrt(height_squared);
+    }
+    return true;
+}
+
+bool shape_place(Shape shape, const double direction[3], Configuration *configuration) {
     const int count = shape_sphere_count(shape);
+    double centres[MAX_SHAPE_SPHERES][3] = {{0}};
+    if (count > 1)
+        configuration->separation = neighbour_distance(configuration, 0, 1);
+    /* At a separation of zero all the centres coincide. */
+    const bool apart = configuration->separation > 0;
+    if (apart && (shape == SHAPE_PAIR || shape == SHAPE_LINE))
+        place_in_line(configuration, count, direction, centres);
+    else if (apart && !place_in_simplex(configuration, count, centres))
+        return false;
     Sphere *spheres = configuration->spheres;
-    configuration->separation = separation;
     for (int k = 0; k < 3; k++) {
         double mean = 0;
         for (int i = 0; i < count; i++) {
-            spheres[i].centre[k] =
-                i == 0 ? 0 : separation * (straight ? i * direction[k] : simplex[i][k]);
+            spheres[i].centre[k] = i == 0 ? 0 : configuration->separation * centres[i][k];
             mean += spheres[i].centre[k] / count;
         }
         for (int i = 0; i < count && box_is_periodic(configuration->box); i++)
             spheres[i].centre[k] += configuration->box[k] / 2 - mean;
     }
+    return true;
 }
 
 int lattice_sphere_count(Lattice lattice) {

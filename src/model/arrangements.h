@@ -11,12 +11,17 @@ typedef enum {
     SHAPE_TETRAHEDRON
 } Shape;
 
+enum {
+    MAX_SHAPE_SPHERES = 4
+};
+
 int shape_sphere_count(Shape shape);
-/* Sets the centres. A pair or a line lies along the unit vector `direction`; a triangle lies in
- * the xy plane, and a tetrahedron stands on it. In open space sphere 0 is at the origin, and in a
- * box the shape is in the middle. */
-void shape_place(Shape shape, double separation, const double direction[3],
-                 Configuration *configuration);
+/* Sets the centres, so that all neighbours have the configuration's gap between their surfaces or,
+ * if that is NaN, its separation between their centres. A pair or a line lies along the unit vector
+ * `direction`; a triangle lies in the xy plane, and a tetrahedron stands on it. In open space
+ * sphere 0 is at the origin, and in a box the shape is in the middle. False if one sphere of a
+ * tetrahedron is too small to reach the other three. */
+bool shape_place(Shape shape, const double direction[3], Configuration *configuration);
 
 typedef enum {
     LATTICE_SC,

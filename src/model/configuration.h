@@ -30,8 +30,9 @@ typedef struct {
     int count;
     Sphere *spheres;
     double box[3];
-    double separation;      /* nm between centres for a named shape, and otherwise NaN */
+    double separation;      /* nm between centres 0 and 1 of a named shape, and otherwise NaN */
     double volume_fraction; /* for a lattice or a spherical cell, and otherwise NaN */
+    double gap;             /* nm between surfaces if that placed a shape, and otherwise NaN */
 } Configuration;
 
 /* Bit i stands for sphere i. ALL_SPHERES is the whole of a configuration of any size. */

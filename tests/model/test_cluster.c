@@ -11,7 +11,9 @@ static Cluster place(Shape shape, double last_charge) {
         {{2. / 7, 3. / 7, 6. / 7}, {3. / 7, -6. / 7, 2. / 7}, {6. / 7, 2. / 7, -3. / 7}}};
     Sphere spheres[4] = {{.radius = 0}};
     Configuration configuration = {.count = shape_sphere_count(shape), .spheres = spheres};
-    shape_place(shape, 130, direction, &configuration);
+    configuration.separation = 130;
+    configuration.gap = NAN;
+    shape_place(shape, direction, &configuration);
     for (int i = 0; i < configuration.count; i++) {
         frame_from_user(&oblique, spheres[i].centre, spheres[i].centre);
         spheres[i].radius = 50;

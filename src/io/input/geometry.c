@@ -15,7 +15,9 @@ enum {
     SPHERES,
     BOX,
     SHAPE,
+    KINDS,
     SEPARATION,
+    GAP,
     DIRECTION,
     LATTICE,
     VOLUME_FRACTION,
@@ -31,8 +33,12 @@ static const Key geometry_keys[] = {
     [SHAPE] =
         {"shape",
          "single, pair, line, triangle or tetrahedron; or give 'spheres', a 'lattice' or a 'file'"},
-    [SEPARATION] = {"separation", "the distance between centres, a list, or {from, to, count}",
+    [KINDS] = {"kinds"},
+    [SEPARATION] = {"separation",
+                    "the distance between centres, a list, or {from, to, count}; or give the 'gap' "
+                    "between surfaces",
                     NULL, LENGTH, 0, FARTHEST},
+    [GAP] = {"gap", NULL, NULL, LENGTH, 0, FARTHEST},
     [DIRECTION] = {"direction", NULL, "[1, 0, 0]", DIMENSIONLESS, -FARTHEST, FARTHEST},
     [LATTICE] = {"lattice"},
     [VOLUME_FRACTION] = {"volume_fraction", "a number, a list, or {from, to, count}", NULL,
@@ -90,7 +96,8 @@ static Status allocate_points(Reader *reader, const Key *key, int spheres) {
         *point = (Configuration){.count = spheres,
                                  .spheres = calloc(spheres, sizeof(Sphere)),
                                  .separation = NAN,
-                                 .volume_fraction = NAN};
+                                 .volume_fraction = NAN,
+                                 .gap = NAN};
         if (!point->spheres)
             return OUT_OF_MEMORY(reader->error);
         memcpy(point->box, reader->box, sizeof point->box);
@@ -111,7 +118,8 @@ static Status refuse_misplaced(const Reader *reader, const Configuration *point,
         node = node->children[index < 0 ? fault.pair.second : index];
     char where[64] = "";
     if (!isnan(point->separation))
-        append(where, sizeof where, "at %g nm, ", point->separation);
+        append(where, sizeof where, "at %g nm, ",
+               isnan(point->gap) ? point->separation : point->gap);
     if (!isnan(point->volume_fraction))
         append(where, sizeof where, "at %g, ", point->volume_fraction);
     if (fault.short_circuit)
@@ -162,22 +170,62 @@ static Status read_direction(const Reader *reader, Shape shape, double direction
     return IONCLOUD_OK;
 }
 
+/* The spheres of a shape: each is `macroion`, with its entry of `kinds` on top. */
+static Status read_kinds(const Reader *reader, Shape shape, Sphere *spheres) {
+    const int count = shape_sphere_count(shape);
+    const Node *kinds = node_find(reader->geometry, geometry_keys[KINDS].name);
+    if (kinds && (kinds->kind != NODE_LIST || kinds->count != count))
+        return REFUSE(kinds, reader->error,
+                      "needs a list with one entry for each sphere, and the shape '%s' has %d. "
+                      "Write each as '- {radius: 50 nm}', or as '- {}' for macroion as it is",
+                      shape_names[shape], count);
+    for (int i = 0; i < count; i++) {
+        SphereDraft draft = reader->macroion;
+        if (kinds) {
+            TRY(sphere_read_kind(kinds->children[i], &draft, reader->error));
+            TRY(sphere_require(kinds->children[i], &draft.sphere, reader->error));
+        }
+        spheres[i] = draft.sphere;
+    }
+    return IONCLOUD_OK;
+}
+
+/* The key that spaces the spheres of a shape, or NULL for a single one. */
+static Status find_spacing(const Reader *reader, Shape shape, const Key **key) {
+    *key = NULL;
+    if (shape == SHAPE_SINGLE)
+        return forbid(reader, SEPARATION, GAP, "has no effect on a single sphere. Remove it");
+    const bool by_gap = node_find(reader->geometry, geometry_keys[GAP].name) != NULL;
+    *key = &geometry_keys[by_gap ? GAP : SEPARATION];
+    return by_gap ? forbid(reader, SEPARATION, SEPARATION, "the gap is given too. Keep one")
+                  : IONCLOUD_OK;
+}
+
 static Status read_shape(Reader *reader) {
     int shape = 0;
     double direction[3] = {1, 0, 0};
+    Sphere spheres[MAX_SHAPE_SPHERES];
+    const Key *spacing = NULL;
     TRY(key_word(reader->geometry, &geometry_keys[SHAPE], shape_names, &shape, reader->error));
     TRY(forbid(reader, VOLUME_FRACTION, REPEAT, "applies only to a lattice. Remove it"));
     TRY(read_direction(reader, shape, direction));
-    const bool single = shape == SHAPE_SINGLE;
-    if (single)
-        TRY(forbid(reader, SEPARATION, SEPARATION, "has no effect on a single sphere. Remove it"));
-    TRY(allocate_points(reader, single ? NULL : &geometry_keys[SEPARATION],
-                        shape_sphere_count(shape)));
+    TRY(read_kinds(reader, shape, spheres));
+    TRY(find_spacing(reader, shape, &spacing));
+    TRY(allocate_points(reader, spacing, shape_sphere_count(shape)));
     for (int p = 0; p < reader->job->point_count; p++) {
         Configuration *point = &reader->job->points[p];
-        shape_place(shape, single ? NAN : reader->values[p], direction, point);
-        TRY(refuse_misplaced(reader, point, single ? reader->geometry : reader->series, p,
-                             "The separation is between centres: make it at least the diameter"));
+        memcpy(point->spheres, spheres, point->count * sizeof(Sphere));
+        if (spacing)
+            *(spacing == &geometry_keys[GAP] ? &point->gap : &point->separation) =
+                reader->values[p];
+        if (!shape_place(shape, direction, point))
+            return REFUSE(reader->series, reader->error,
+                          "at %g nm, the smallest sphere cannot reach all three others. Widen the "
+                          "gap, or list the 'spheres' with their positions",
+                          point->gap);
+        TRY(refuse_misplaced(reader, point, spacing ? reader->series : reader->geometry, p,
+                             "The separation is between centres: make it at least the diameter, "
+                             "or give the 'gap'"));
     }
     return IONCLOUD_OK;
 }
@@ -246,7 +294,8 @@ static Status read_points(Node *root, Reader *reader) {
                     reader->error));
     Node *list = node_find(reader->geometry, geometry_keys[SPHERES].name);
     const Node *file = node_find(reader->geometry, geometry_keys[POSITIONS_FILE].name);
-    if ((!list && !file) || node_find(root, root_keys[KEY_MACROION].name))
+    const Node *kinds = node_find(reader->geometry, geometry_keys[KINDS].name);
+    if ((!list && !file && !kinds) || node_find(root, root_keys[KEY_MACROION].name))
         TRY(sphere_read_defaults(root, &defaults, &reader->macroion, reader->error));
     if (node_find(reader->geometry, geometry_keys[BOX].name)) {
         TRY(read_triple(reader, &geometry_keys[BOX], reader->box));
@@ -257,7 +306,8 @@ static Status read_points(Node *root, Reader *reader) {
     TRY(forbid(reader, LENGTH_UNIT, TYPES, "applies only to a 'file' of positions. Remove it"));
     if (list)
         return read_spheres(reader, list);
-    TRY(sphere_require(defaults, &reader->macroion.sphere, reader->error));
+    if (!kinds)
+        TRY(sphere_require(defaults, &reader->macroion.sphere, reader->error));
     return node_find(reader->geometry, geometry_keys[LATTICE].name) ? read_lattice(reader)
                                                                     : read_shape(reader);
 }

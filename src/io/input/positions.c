@@ -168,7 +168,8 @@ static Status make_point(Reader *reader, int index) {
     *point = (Configuration){.count = given->count,
                              .spheres = calloc(given->count, sizeof(Sphere)),
                              .separation = NAN,
-                             .volume_fraction = NAN};
+                             .volume_fraction = NAN,
+                             .gap = NAN};
     *frame = (FrameTags){.step = given->step, .identities = calloc(given->count, sizeof(Identity))};
     if (!point->spheres || !frame->identities)
         return OUT_OF_MEMORY(reader->error);

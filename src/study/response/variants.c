@@ -18,8 +18,11 @@ PetscErrorCode solve_spherical_cell(const Study *study, const Electrolyte *elect
                                     PointResult *result) {
     PetscFunctionBeginUser;
     Sphere plain = {.radius = sphere->radius, .charge = sphere->charge};
-    Configuration cell = {
-        .count = 1, .spheres = &plain, .separation = NAN, .volume_fraction = volume_fraction};
+    Configuration cell = {.count = 1,
+                          .spheres = &plain,
+                          .separation = NAN,
+                          .volume_fraction = volume_fraction,
+                          .gap = NAN};
     const Job variant = {.path = study->job->path,
                          .electrolyte = *electrolyte,
                          .boundary = BOUNDARY_CELL,
