@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 Array = NDArray[np.float64]
 
@@ -56,6 +56,9 @@ class Results:
     summary: dict[str, Quantity] = field(default_factory=dict)
     summary_notes: list[str] = field(default_factory=list)
     tables: dict[str, dict[str, Quantity]] = field(default_factory=dict)
+    scheme: list[str] = field(default_factory=list)
+    newton_steps: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
+    linear_steps: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
 
     @property
     def sphere_counts(self) -> NDArray[np.int64]:
@@ -95,6 +98,10 @@ def _terms(file: h5py.File, path: str) -> dict[tuple[int, ...], Quantity]:
 
 def _texts(file: h5py.File, path: str, count: int = 1) -> list[str]:
     return list(map(str, np.ravel(file[path].asstr()[()]))) if path in file else [""] * count
+
+
+def _counts(file: h5py.File, path: str, count: int) -> NDArray[np.int64]:
+    return np.array(file[path][()] if path in file else np.zeros(count), np.int64)
 
 
 def _open(path: Path) -> h5py.File:
@@ -140,4 +147,7 @@ def load(directory: str | os.PathLike[str]) -> Results:
             response_notes=[text.splitlines() for text in _texts(file, "response_notes", points)],
             summary=_quantities(file.get("summary", {})),
             summary_notes=_texts(file, "summary_notes")[0].splitlines(),
-            tables=_tables(file.get("summary", {})))
+            tables=_tables(file.get("summary", {})),
+            scheme=[name or "grid" for name in _texts(file, "scheme", points)],
+            newton_steps=_counts(file, "newton_steps", points),
+            linear_steps=_counts(file, "linear_steps", points))

@@ -1,5 +1,7 @@
 #include "api/session.h"
 
+#include "grid/events.h"
+
 #include <gsl/gsl_errno.h>
 #include <stdlib.h>
 
@@ -151,7 +153,7 @@ Status session_call(Work *work, void *context, Error *error) {
     gsl_error_handler_t *handler = gsl_set_error_handler(catch_gsl_error);
     session.gsl_failure = NULL;
     if (PetscPushErrorHandler(catch_error, &message) != PETSC_SUCCESS ||
-        work(context, &status, &message) != PETSC_SUCCESS) {
+        events_register() != PETSC_SUCCESS || work(context, &status, &message) != PETSC_SUCCESS) {
         session.broken = true;
         status = IONCLOUD_FAILED;
     }

@@ -10,6 +10,7 @@
 typedef struct {
     int shape[3]; /* nodes along each axis, after folding by the mirrors */
     double nodes, bytes;
+    double seconds; /* on one core, within a factor of a few */
 } Cost;
 
 /* PETSc numbers the ghost nodes too, hence the margin. */

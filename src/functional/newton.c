@@ -1,6 +1,7 @@
 #include "functional/newton.h"
 
 #include "functional/interrupt.h"
+#include "grid/events.h"
 
 #include <float.h>
 #include <petscsnes.h>
@@ -31,7 +32,8 @@ static PetscErrorCode move_to(Iteration *iteration, Vec u) {
         PetscCall(VecEqual(u, iteration->place, &same));
     if (!same) {
         const ConvexProblem *problem = iteration->problem;
-        PetscCall(problem->evaluate(problem->context, u, &iteration->value, iteration->gradient));
+        CALL_LOGGED(EVENT_FUNCTIONAL,
+                    problem->evaluate(problem->context, u, &iteration->value, iteration->gradient));
         PetscCall(VecCopy(u, iteration->place));
         iteration->evaluated = true;
         iteration->bounded = false;
@@ -71,7 +73,8 @@ static PetscErrorCode multiply(Mat matrix, Vec v, Vec product) {
     PetscFunctionBeginUser;
     Iteration *iteration = NULL;
     PetscCall(MatShellGetContext(matrix, &iteration));
-    PetscCall(iteration->problem->hessian(iteration->problem->context, v, product));
+    CALL_LOGGED(EVENT_HESSIAN,
+                iteration->problem->hessian(iteration->problem->context, v, product));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -82,9 +85,11 @@ static PetscErrorCode precondition(PC pc, Vec residual, Vec correction) {
     PetscBool known = PETSC_FALSE;
     if (iteration->bounded)
         PetscCall(VecEqual(residual, iteration->gradient, &known));
-    PetscCall(known ? VecCopy(iteration->descent, correction)
-                    : iteration->problem->precondition(iteration->problem->context, residual,
-                                                       correction));
+    if (known)
+        PetscCall(VecCopy(iteration->descent, correction));
+    else
+        CALL_LOGGED(EVENT_PRECONDITIONER, iteration->problem->precondition(
+                                              iteration->problem->context, residual, correction));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -95,7 +100,9 @@ static PetscErrorCode bound_excess(Iteration *iteration, Vec u, double *excess) 
     const ConvexProblem *problem = iteration->problem;
     PetscCall(move_to(iteration, u));
     if (!iteration->bounded) {
-        PetscCall(problem->precondition(problem->context, iteration->gradient, iteration->descent));
+        CALL_LOGGED(
+            EVENT_PRECONDITIONER,
+            problem->precondition(problem->context, iteration->gradient, iteration->descent));
         PetscCall(VecDot(iteration->gradient, iteration->descent, &iteration->excess));
         iteration->excess = fabs(iteration->excess) * problem->stiffness_ratio / 2;
         iteration->bounded = true;

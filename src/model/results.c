@@ -16,6 +16,10 @@ const ScalarInfo scalar_info[SCALAR_COUNT] = {
          "of the box that is open to depletants' centres, averaged over them by number"},
 };
 
+const char *const scheme_names[SCHEME_COUNT] = {[SCHEME_GRID] = "grid",
+                                                [SCHEME_AXISYMMETRIC] = "axisymmetric",
+                                                [SCHEME_PAIR_ORBITALS] = "pair_orbitals"};
+
 bool job_reports(const Job *job, Scalar scalar) {
     switch (scalar) {
     case INTERACTION:

@@ -46,6 +46,17 @@ typedef struct {
     Quantity potential; /* kT/e: the mean over the surface */
 } SurfaceState;
 
+/* How a point was solved. */
+typedef enum {
+    SCHEME_GRID,
+    SCHEME_AXISYMMETRIC,
+    SCHEME_PAIR_ORBITALS,
+    SCHEME_COUNT
+} Scheme;
+
+/* As in the JSON and in results.h5. */
+extern const char *const scheme_names[SCHEME_COUNT];
+
 typedef struct {
     bool finished; /* the run has dealt with it, well or badly */
     bool converged;
@@ -63,6 +74,8 @@ typedef struct {
     /* The finest grid: its resolution, the nodes of its largest solve and its number of solves. */
     double resolution, nodes;
     int solves;
+    Scheme scheme;
+    int newton_steps, linear_steps; /* over all solves on all grids */
     double seconds;
 } PointResult;
 

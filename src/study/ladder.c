@@ -41,6 +41,13 @@ Ladder ladder_closer(const Ladder *ladder) {
     return closer;
 }
 
+double ladder_work(const Ladder *ladder) {
+    double work = 0;
+    for (int rung = 0; rung <= LAST; rung++)
+        work += pow(ladder->resolutions[rung] / ladder_top(ladder), 3);
+    return work;
+}
+
 /* The change from one rung to the next, for a whole step. */
 static double gain(const Ladder *ladder, const Quantity values[LADDER_RUNGS], int rung) {
     return (values[rung + 1].value - values[rung].value) * log(step) /

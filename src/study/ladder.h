@@ -23,6 +23,9 @@ static inline double ladder_top(const Ladder *ladder) {
     return ladder->resolutions[LADDER_RUNGS - 1];
 }
 
+/* The work on all rungs over that on the top one, for grids in three dimensions. */
+double ladder_work(const Ladder *ladder);
+
 /* The model's own if it states any. `enriched` is for an energy of the enriched scheme. */
 Orders ladder_orders(const Functional *functional, bool enriched);
 

@@ -47,19 +47,23 @@ static PetscErrorCode list_solves(const Point *point, int *count, Subset **subse
 PetscErrorCode point_cost(const Point *point, double resolution, Cost *cost, int *solves) {
     PetscFunctionBeginUser;
     Subset *subsets = NULL;
+    Cost by_mirrors[8];
     unsigned measured = 0;
+    double seconds = 0;
     *cost = (Cost){.nodes = 0};
     PetscCall(list_solves(point, solves, &subsets));
     for (int s = 0; s < *solves; s++) {
-        const unsigned kind = 1U << cluster_mirrors(point->cluster, subsets[s]);
-        Cost one = *cost;
-        if (!(measured & kind))
-            PetscCall(
-                point->functional->cost(point->functional, subsets[s], resolution, *solves, &one));
-        measured |= kind;
+        const unsigned mirrors = cluster_mirrors(point->cluster, subsets[s]);
+        if (!(measured >> mirrors & 1))
+            PetscCall(point->functional->cost(point->functional, subsets[s], resolution, *solves,
+                                              &by_mirrors[mirrors]));
+        measured |= 1U << mirrors;
+        const Cost one = by_mirrors[mirrors];
+        seconds += one.seconds;
         if (one.bytes > cost->bytes)
             *cost = one;
     }
+    cost->seconds = seconds;
     PetscCall(PetscFree(subsets));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -148,7 +152,7 @@ PetscErrorCode point_measure(const Point *point, double resolution, Targets targ
         PetscCall(PetscArrayzero(result->forces, point->cluster->count));
     result->resolution = resolution;
     result->nodes = 0;
-    int team = 0, teams = 1;
+    int team = 0, teams = 1, steps[2] = {0, 0};
     PetscCallMPI(MPI_Comm_rank(point->across, &team));
     PetscCallMPI(MPI_Comm_size(point->across, &teams));
     for (int s = 0; s < result->solves && solution.converged; s++) {
@@ -165,7 +169,12 @@ PetscErrorCode point_measure(const Point *point, double resolution, Targets targ
         PetscCall(point->functional->solve(point->functional, &request, &solution));
         energies[whole ? whole_of(point) : subsets[s]] = solution.energy;
         result->nodes = fmax(result->nodes, solution.nodes);
+        steps[0] += solution.newton_steps;
+        steps[1] += solution.linear_steps;
     }
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, steps, 2, MPI_INT, MPI_SUM, point->across));
+    result->newton_steps += steps[0];
+    result->linear_steps += steps[1];
     if (teams > 1)
         PetscCall(pool(point, energies, &solution));
     append(result->reason, sizeof result->reason, "%s", solution.failure);

@@ -22,7 +22,7 @@ typedef struct {
     double subset, whole;
 } Targets;
 
-/* The most costly solve at a resolution, and how many solves there are. */
+/* The largest solve at a resolution, with the seconds of all of them, and how many there are. */
 PetscErrorCode point_cost(const Point *point, double resolution, Cost *cost, int *solves);
 
 /* Gives every number at one resolution, with the errors that no grid removes. If a solve fails,

@@ -71,6 +71,8 @@ static PetscErrorCode meet_ceilings(const Scan *scan, int p) {
         PointResult finer = {.converged = false};
         PetscCall(study_solve(scan->study, p, scan->ceilings, &finer));
         finer.seconds += point->seconds;
+        finer.newton_steps += point->newton_steps;
+        finer.linear_steps += point->linear_steps;
         finer.has_fields = point->has_fields;
         /* Whether the differences meet the tolerance is judged at the end, point by point. */
         const bool better = excess_over_ceilings(scan, &finer) < over;

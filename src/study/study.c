@@ -95,6 +95,7 @@ PetscErrorCode study_plan(Study *study, Plan *plan) {
         if (!result.reason[0])
             PetscCall(point_cost(&point, one.resolution, &one.cost, &one.solves));
         point_result_clear(&result);
+        plan->seconds = one.seconds = plan->seconds + one.cost.seconds * ladder_work(&ladder);
         if (one.cost.bytes > plan->cost.bytes)
             *plan = one;
     }

@@ -19,6 +19,7 @@ typedef struct {
     int point, solves;
     double resolution;
     Cost cost;
+    double seconds;   /* roughly, for all points on one core, if none is refined further */
     bool interrupted; /* so it is incomplete, and the job is refused */
 } Plan;
 

@@ -54,6 +54,21 @@ def test_a_stored_file_of_format_2_opens_whole():
     assert list(scan["linear"].value) == list(results.response["v2_linear"].value)
 
 
+def test_a_stored_file_of_format_3_has_schemes_and_steps():
+    results = ioncloud.load(STORED.with_name("format_3.h5"))
+    assert results.scheme == ["grid"] * 2 and results.converged.all()
+    assert (results.linear_steps > results.newton_steps).all() and results.newton_steps.all()
+    assert abs(results[0, 1, 2].value[0] + 37.71285) <= results[0, 1, 2].error[0] < 0.4
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_earlier_formats_were_solved_on_the_grid_in_unknown_steps(version):
+    results = ioncloud.load(STORED.with_name(f"format_{version}.h5"))
+    none = [0] * len(results.converged)
+    assert results.scheme == ["grid"] * len(none)
+    assert list(results.newton_steps) == list(results.linear_steps) == none
+
+
 def test_notes_are_lists_of_sentences(program):
     program.solve(PAIR | {"compute": ["response"], "accuracy": {"tolerance": 0.05}})
     (notes,) = ioncloud.load(program.output).response_notes

@@ -151,3 +151,22 @@ def test_the_example_of_unequal_potentials_turns_from_repulsion_to_attraction(pr
 def test_every_mesh_is_valid(program, path):
     job = PAIR | {"mesh": path.stem, "compute": ["fields"]}
     assert program.call("check", program.write(job)).returncode == 0
+
+
+def test_check_gives_a_time_that_grows_with_the_work(program):
+    def seconds(resolution, separations):
+        job = PAIR | {"mesh": {"resolution": resolution},
+                      "geometry": {"shape": "triangle", "separation": separations}}
+        assert "on one core" in program.call("check", program.write(job)).stdout
+        return json.loads(program.call("check", program.write(job), "--json").stdout)["seconds"]
+
+    one = seconds(8, [150])
+    assert 0 < 1.5 * one < seconds(8, [150, 151]) < 2.5 * one < seconds(16, [150])
+
+
+def test_petsc_logs_the_parts_of_a_solve(program):
+    job = PAIR | {"compute": ["forces"], "mesh": "coarse", "accuracy": {"tolerance": 1e-2}}
+    assert program.run(job, "-log_view", ":log.txt").returncode == 0
+    rows = [line.split() for line in (program.directory / "log.txt").read_text().splitlines()]
+    assert {row[0] for row in rows if row and row[0].startswith("Ion") and int(row[1]) > 0} >= {
+        "IonGridSetUp", "IonFunctional", "IonHessian", "IonPCSetUp", "IonPCApply", "IonForces"}

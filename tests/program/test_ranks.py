@@ -68,6 +68,8 @@ def test_groups_of_ranks_share_points_and_subsets(program, ranks, separations):
            "geometry": {"shape": "triangle", "separation": separations},
            "compute": ["many_body", "forces"], "accuracy": {"tolerance": 2e-2}}
     for one, many in zip(program.solve(job), program.solve(job, ranks=ranks), strict=True):
+        for steps in ("newton_steps", "linear_steps"):
+            assert many[steps] == one[steps] > 0
         for name, quantity in numbers(one).items():
             assert miss(numbers(many)[name], quantity) <= 1e-3 * quantity["error"], name
 

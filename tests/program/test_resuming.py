@@ -3,6 +3,7 @@
 import json
 import random
 import resource
+import shutil
 import signal
 import subprocess
 import time
@@ -12,7 +13,7 @@ import numpy as np
 import pytest
 
 import ioncloud
-from program import EXECUTABLE, PAIR, Program
+from program import EXECUTABLE, PAIR, ROOT, Program
 
 POINTS = 40
 SCAN = PAIR | {"compute": ["many_body", "forces"], "accuracy": {"tolerance": 3e-2},
@@ -152,6 +153,23 @@ def test_the_results_of_a_later_format_are_kept(program):
         file.attrs["format_version"] += 1
     process = program.run(PAIR)
     assert process.returncode == 2 and "later version" in process.stderr
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_a_run_goes_on_from_every_format(program, version):
+    stored = ROOT / "tests" / "postproc" / f"format_{version}.h5"
+    before = ioncloud.load(stored)
+    job = before.input.replace(", fields]", "]")  # or all points would be solved for their fields
+    program.output.mkdir()
+    with h5py.File(shutil.copy(stored, program.output / "results.h5"), "r+") as file:
+        file["input"][()] = job
+        file["converged"][-1] = 0
+    *kept, solved = resume(program, job.encode())
+    after = ioncloud.load(program.output)
+    assert list(after[0, 1, 2].value[:-1]) == list(before[0, 1, 2].value[:-1])
+    assert [point["linear_steps"] for point in kept] == list(before.linear_steps[:-1])
+    assert after.scheme[:-1] == before.scheme[:-1]
+    assert solved["converged"] and after.linear_steps[-1] == solved["linear_steps"] > 0
 
 
 def test_a_job_goes_on_with_more_memory_but_not_with_another_charge(program):

@@ -2,6 +2,7 @@
 
 #include "functional/depletion/depletion.h"
 #include "functional/depletion/lone.h"
+#include "grid/events.h"
 #include "model/vector.h"
 
 typedef struct {
@@ -40,12 +41,17 @@ static Domain domain_for(const Fluid *fluid, Subset subset, Subset mirrored, dou
                      cluster_mirrors(cluster, mirrored), resolution);
 }
 
+/* Measured. The arrays that take the memory are also those that each step transforms. */
+static const double seconds_per_byte = 5e-9;
+
 static void raise_cost(const Domain *domain, Cost *cost) {
     const Line *lines = domain->lines;
     const double bytes = grand_bytes(domain);
     if (bytes > cost->bytes)
-        *cost =
-            (Cost){{lines[0].count, lines[1].count, lines[2].count}, domain_nodes(domain), bytes};
+        *cost = (Cost){{lines[0].count, lines[1].count, lines[2].count},
+                       domain_nodes(domain),
+                       bytes,
+                       seconds_per_byte * bytes};
 }
 
 /* A bound for all subsets with these mirrors, and for their spheres alone. */
@@ -108,14 +114,15 @@ static PetscErrorCode add_subset(Fluid *fluid, const Domain *domain, const Reque
     PetscFunctionBeginUser;
     Minimum minimum;
     Stresses stresses;
-    PetscCall(grand_create(fluid->comm, domain, &fluid->grand));
+    CALL_LOGGED(EVENT_GRID_SETUP, grand_create(fluid->comm, domain, &fluid->grand));
     PetscCall(grand_minimise(fluid->grand, request->target, &minimum));
     count_minimum(&minimum, 1, tally->solution);
     tally->solution->energy.error +=
         2 * fluid->grand->lattice.copies * grand_problem(fluid->grand).rounding;
     if (!request->forces && !request->pressure)
         PetscFunctionReturn(PETSC_SUCCESS);
-    PetscCall(grand_stresses(fluid->grand, &minimum, request->pressure, tally->forces, &stresses));
+    CALL_LOGGED(EVENT_FORCES, grand_stresses(fluid->grand, &minimum, request->pressure,
+                                             tally->forces, &stresses));
     tally->force_error += stresses.force_error;
     tally->swelling.value += stresses.swelling.value;
     tally->swelling.error += stresses.swelling.error;

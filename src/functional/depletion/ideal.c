@@ -23,7 +23,8 @@ static Quantity own_energy(const Functional *self) {
 static PetscErrorCode cost(const Functional *self, Subset subset, double resolution, int kept,
                            Cost *result) {
     (void)subset, (void)resolution, (void)kept;
-    *result = (Cost){.bytes = sizeof(Sphere) * (double)((const Depletion *)self)->cluster->count};
+    const double spheres = ((const Depletion *)self)->cluster->count;
+    *result = (Cost){.bytes = sizeof(Sphere) * spheres, .seconds = 1e-4 * spheres};
     return PETSC_SUCCESS;
 }
 

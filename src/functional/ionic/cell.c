@@ -272,7 +272,8 @@ static PetscErrorCode cost(const Functional *self, Subset subset, double resolut
     PetscFunctionBeginUser;
     (void)self, (void)subset, (void)kept;
     const int nodes = 2 * (int)(elements_per_resolution * resolution) + 1;
-    *result = (Cost){.shape = {nodes, 1, 1}, .nodes = nodes, .bytes = 200. * nodes};
+    *result = (Cost){
+        .shape = {nodes, 1, 1}, .nodes = nodes, .bytes = 200. * nodes, .seconds = 1e-5 * nodes};
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -3,6 +3,7 @@
 #include "functional/ionic/cubic.h"
 #include "functional/ionic/derivatives.h"
 #include "functional/ionic/fields.h"
+#include "grid/events.h"
 #include "theory/surface.h"
 
 /* Solutions are kept for this many subsets, to start the next grid from. */
@@ -12,6 +13,8 @@ enum {
 
 /* Peak memory, measured, with a tenth or more to spare. A node has the solver's vectors too. */
 static const double bytes_per_node = 260, bytes_per_point = 100;
+/* Measured likewise. Surfaces with a kink take more steps, and each step visits their probes. */
+static const double seconds_per_site = 4e-7, slowing_by_kinks = 3;
 
 typedef struct {
     Functional interface;
@@ -42,9 +45,11 @@ static PetscErrorCode use_grid(Ionic *ionic, double resolution, unsigned mirrors
         PetscFunctionReturn(PETSC_SUCCESS);
     const Electrolyte *electrolyte = &ionic->clouds.local;
     PetscCall(drop_grid(ionic));
-    PetscCall(grid_create(ionic->team, &ionic->layout, resolution, mirrors, &ionic->grid));
-    PetscCall(fast_inverse_create(ionic->grid, 1 / electrolyte_coupling(electrolyte),
-                                  electrolyte_kappa(electrolyte), &ionic->inverse));
+    CALL_LOGGED(EVENT_GRID_SETUP,
+                grid_create(ionic->team, &ionic->layout, resolution, mirrors, &ionic->grid));
+    CALL_LOGGED(EVENT_PRECONDITIONER_SETUP,
+                fast_inverse_create(ionic->grid, 1 / electrolyte_coupling(electrolyte),
+                                    electrolyte_kappa(electrolyte), &ionic->inverse));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -126,7 +131,9 @@ static PetscErrorCode cost(const Functional *self, Subset subset, double resolut
         (Cost){.shape = {size.shape[0], size.shape[1], size.shape[2]},
                .nodes = size.nodes,
                .bytes = size.nodes * (bytes_per_node + snapshots) + size.points * bytes_per_point +
-                        size.probe_bytes + eigenvectors * ranks[0] * ranks[1] * ranks[2]};
+                        size.probe_bytes + eigenvectors * ranks[0] * ranks[1] * ranks[2],
+               .seconds = (size.nodes + size.points) * seconds_per_site *
+                          (size.probe_bytes > 0 ? slowing_by_kinks : 1)};
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -145,8 +152,9 @@ static PetscErrorCode observe(Ionic *ionic, Remainder *remainder, Vec u, const R
                               double excess, Solution *solution) {
     PetscFunctionBeginUser;
     if (request->forces || request->pressure)
-        PetscCall(ionic_derivatives(remainder, u, excess, request->forces,
-                                    request->pressure ? &solution->scalars[PRESSURE] : NULL));
+        CALL_LOGGED(EVENT_FORCES,
+                    ionic_derivatives(remainder, u, excess, request->forces,
+                                      request->pressure ? &solution->scalars[PRESSURE] : NULL));
     if (box_is_periodic(ionic->clouds.cluster->box) && !ion_term_is_canonical(&remainder->ions))
         PetscCall(ion_term_census(&remainder->ions, remainder->phi, ionic->grid->copies, excess,
                                   &solution->scalars[MEAN_POTENTIAL], solution->ion_numbers));

@@ -5,6 +5,9 @@
 #include "model/frames.h"
 #include "study/point.h"
 
+#include <limits.h>
+#include <stddef.h>
+
 typedef struct {
     Hdf5File file;
     bool restoring, has_surfaces;
@@ -200,21 +203,58 @@ static void exchange_numbers(Archive *archive) {
                    seconds, 0, 0);
 }
 
+/* The int that lies `offset` bytes into each point's result. A damaged file may hold any number. */
+static void exchange_counts(Archive *archive, const char *path, const char *meaning, size_t offset,
+                            int most) {
+    const Array array = {path, NULL, meaning, .integer = true};
+    if (archive->restoring)
+        exchange(archive, &array);
+    for (size_t p = 0; p < archive->count; p++) {
+        int *count = (int *)((char *)&archive->points[p] + offset);
+        if (archive->restoring)
+            *count = (int)fmin(fmax(archive->buffer[p], 0), most);
+        archive->buffer[p] = *count;
+    }
+    if (!archive->restoring)
+        exchange(archive, &array);
+}
+
+static void exchange_schemes(Archive *archive) {
+    const int count = (int)archive->count;
+    if (!archive->restoring) {
+        const char **names = (void *)archive->buffer;
+        for (int p = 0; p < count; p++)
+            names[p] = scheme_names[archive->points[p].scheme];
+        hdf5_strings(&archive->file, "scheme", count, names, "by point: how it was solved");
+        return;
+    }
+    char **names = hdf5_read_strings(&archive->file, "scheme", count);
+    for (int p = 0; names && p < count; p++)
+        for (int scheme = 0; scheme < SCHEME_COUNT; scheme++)
+            if (strcmp(names[p], scheme_names[scheme]) == 0)
+                archive->points[p].scheme = scheme;
+    hdf5_free_strings(names, count);
+}
+
 static void exchange_outcomes(Archive *archive) {
     PointResult *at = archive->points;
     for (size_t p = 0; p < archive->count; p++)
         archive->buffer[p] = at[p].converged;
     exchange(archive,
              &(Array){"converged", NULL, "by point: 1 if it met the tolerance", .integer = true});
-    for (size_t p = 0; p < archive->count; p++) {
-        if (archive->restoring)
-            at[p].finished = at[p].converged = archive->buffer[p] == 1;
-        archive->buffer[p] = at[p].solves;
-    }
-    exchange(archive,
-             &(Array){"solves", NULL, "by point: subsets solved on each grid", .integer = true});
     for (size_t p = 0; p < archive->count && archive->restoring; p++)
-        at[p].solves = (int)fmin(fmax(archive->buffer[p], 0), 1 << MAX_MANY_BODY_SPHERES);
+        at[p].finished = at[p].converged = archive->buffer[p] == 1;
+    exchange_counts(archive, "solves", "by point: subsets solved on each grid",
+                    offsetof(PointResult, solves), 1 << MAX_MANY_BODY_SPHERES);
+    /* Formats 1 and 2 end here. Their points were all solved on the grid. */
+    if (archive->restoring && hdf5_size(&archive->file, "scheme") == 0)
+        return;
+    exchange_schemes(archive);
+    exchange_counts(archive, "newton_steps", "by point: over all its solves",
+                    offsetof(PointResult, newton_steps), INT_MAX);
+    exchange_counts(archive, "linear_steps",
+                    "by point: of conjugate gradients, over all its solves",
+                    offsetof(PointResult, linear_steps), INT_MAX);
 }
 
 static void write_reasons(Archive *archive) {

@@ -4,7 +4,7 @@
 #include "model/results.h"
 
 enum {
-    ARCHIVE_FORMAT_VERSION = 2
+    ARCHIVE_FORMAT_VERSION = 3
 };
 
 /* There must be at least one finished point. */

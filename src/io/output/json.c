@@ -116,9 +116,12 @@ static json_t *point_json(const Results *results, int index) {
         object = with_member(object, "ion_numbers", ions_json(job, point));
     if (job->compute & COMPUTE_RESPONSE)
         object = with_member(object, "response", comparison_json(&point->response));
+    object = with_member(object, "scheme", json_string(scheme_names[point->scheme]));
     object = with_member(object, "resolution", json_real(point->resolution));
     object = with_member(object, "nodes", json_integer((json_int_t)point->nodes));
     object = with_member(object, "solves", json_integer(point->solves));
+    object = with_member(object, "newton_steps", json_integer(point->newton_steps));
+    object = with_member(object, "linear_steps", json_integer(point->linear_steps));
     return with_member(object, "seconds", json_real(point->seconds));
 }
 

@@ -22,6 +22,24 @@ static void print_scales(const Job *job, FILE *stream) {
             scales->surface_coupling, scales->bulk_coupling);
 }
 
+/* One digit is all that the estimate is good for. */
+static void print_time(double seconds, FILE *stream) {
+    static const struct {
+        const char *name;
+        double seconds;
+    } units[] = {{"s", 1}, {"min", 60}, {"h", 3600}};
+    int unit = 0;
+    while (unit + 1 < COUNT_OF(units) && seconds >= 1.5 * units[unit + 1].seconds)
+        unit++;
+    const double time = seconds / units[unit].seconds, digit = pow(10, floor(log10(time)));
+    if (seconds < 1)
+        fprintf(stream, "  time                about a second or less");
+    else
+        fprintf(stream, "  time                roughly %.0f %s", digit * round(time / digit),
+                units[unit].name);
+    fprintf(stream, " on one core, if no point needs refining\n");
+}
+
 static void print_text(const Study *study, const Plan *plan, FILE *stream) {
     const Job *job = study->job;
     fprintf(stream, "%s is valid.\n\n", job->path);
@@ -29,6 +47,7 @@ static void print_text(const Study *study, const Plan *plan, FILE *stream) {
     fprintf(stream, "  spheres             %d\n", job->points[plan->point].count);
     if (!job->depletants)
         print_scales(job, stream);
+    print_time(plan->seconds, stream);
     if (plan->solves == 0 || plan->cost.nodes == 0) {
         fprintf(stream, "  grid                none is needed\n");
         return;
@@ -59,10 +78,11 @@ Status summary_print(const Study *study, const Plan *plan, ioncloud_format forma
     }
     const int *shape = plan->cost.shape;
     json_t *document =
-        json_pack("{ss si si sf s[iii] si sf so}", "version", IONCLOUD_VERSION, "point_count",
+        json_pack("{ss si si sf s[iii] si sf so so}", "version", IONCLOUD_VERSION, "point_count",
                   job->point_count, "sphere_count", job->points[plan->point].count, "resolution",
                   plan->resolution, "grid", shape[0], shape[1], shape[2], "solves", plan->solves,
-                  "memory", plan->cost.bytes, "memory_free", json_number(study->memory));
+                  "memory", plan->cost.bytes, "memory_free", json_number(study->memory), "seconds",
+                  json_number(plan->seconds));
     if (!job->depletants && json_object_update_new(document, scales_json(job)) != 0) {
         json_decref(document);
         document = NULL;
