@@ -114,6 +114,8 @@ class Ioncloud(Calculator):  # type: ignore[misc]
                 sphere["radius"] = radius / nm
         if atoms.get_initial_charges().any():
             for sphere, charge in zip(spheres, atoms.get_initial_charges()):
+                sphere.pop("charge_density", None)
+                sphere.pop("zeta_potential", None)
                 sphere["charge"] = charge
         box = _box(atoms)
         geometry = {"spheres": spheres} | ({} if box is None else {"box": list(box / nm)})

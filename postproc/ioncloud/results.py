@@ -59,6 +59,9 @@ class Results:
     scheme: list[str] = field(default_factory=list)
     newton_steps: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
     linear_steps: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
+    gap: Array = field(default_factory=lambda: np.empty(0))
+    # What plots show in place of a unit, and its size in that: {"nm": ("um", 1000.0)}.
+    display_units: dict[str, tuple[str, float]] = field(default_factory=dict)
 
     @property
     def sphere_counts(self) -> NDArray[np.int64]:
@@ -150,4 +153,7 @@ def load(directory: str | os.PathLike[str]) -> Results:
             tables=_tables(file.get("summary", {})),
             scheme=[name or "grid" for name in _texts(file, "scheme", points)],
             newton_steps=_counts(file, "newton_steps", points),
-            linear_steps=_counts(file, "linear_steps", points))
+            linear_steps=_counts(file, "linear_steps", points),
+            gap=file["gap"][()] if "gap" in file else np.full(points, np.nan),
+            display_units={size.attrs["unit"]: (size.attrs["name"], float(size[()]))
+                           for size in file.get("display_units", {}).values()})

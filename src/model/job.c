@@ -32,7 +32,21 @@ double job_kappa(const Job *job, int point) {
 
 double job_scan_value(const Job *job, int point) {
     const Configuration *at = &job->points[point];
+    if (!isnan(at->gap))
+        return at->gap;
     return isnan(at->separation) ? at->volume_fraction : at->separation;
+}
+
+IndexMatching job_index_matching(const Job *job) {
+    bool matched = false, unmatched = false;
+    for (const Configuration *at = job->points; at < job->points + job->point_count; at++)
+        for (const Sphere *sphere = at->spheres; sphere < at->spheres + at->count; sphere++) {
+            matched |= sphere->surface != FIXED_POTENTIAL && sphere->contrast == 0;
+            unmatched |= sphere->surface != FIXED_POTENTIAL && sphere->contrast != 0;
+        }
+    if (job->depletants || !matched)
+        return NONE_MATCHED;
+    return unmatched ? SOME_MATCHED : ALL_MATCHED;
 }
 
 void job_say(const Job *job, ioncloud_message_kind kind, const char *format, ...) {

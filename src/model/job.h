@@ -2,8 +2,11 @@
 #pragma once
 
 #include "model/configuration.h"
+#include "model/display_units.h"
 #include "model/electrolyte.h"
 #include "model/status.h"
+
+#define WATER_PERMITTIVITY 78.5
 
 enum {
     MAX_SPHERES = 10000,
@@ -19,6 +22,12 @@ typedef enum {
     COMPUTE_PRESSURE = 8,
     COMPUTE_RESPONSE = 16
 } Compute;
+
+/* Defaults that the user may not have meant, each of which gets a warning. */
+typedef enum {
+    ASSUMES_INDEX_MATCHING = 1, /* laboratory terms are used, but no sphere has a permittivity */
+    ASSUMES_WATER = 2 /* a sphere's permittivity is set against water's in another solvent */
+} Assumption;
 
 typedef enum {
     BOUNDARY_OPEN,
@@ -52,6 +61,8 @@ struct ioncloud_job {
     Accuracy accuracy;
     Mesh mesh;
     double memory_limit; /* bytes; 0 for what the machine has free */
+    DisplayUnit units[DISPLAY_COUNT];
+    unsigned assumptions;
     ioncloud_listener *listener;
     void *listener_context;
 };
@@ -62,8 +73,18 @@ void job_destroy(Job *job);
 /* The ions at a point, as densities. */
 Electrolyte job_electrolyte(const Job *job, int point);
 double job_kappa(const Job *job, int point);
-/* The separation or the volume fraction, whichever the point has; or NaN. */
+/* The gap, the separation or the volume fraction, whichever placed the spheres; or NaN. */
 double job_scan_value(const Job *job, int point);
+
+typedef enum {
+    NONE_MATCHED,
+    SOME_MATCHED,
+    ALL_MATCHED
+} IndexMatching;
+
+/* How many of the spheres have the solvent's permittivity, among those on which a permittivity
+ * has an effect. It has none at a fixed potential or among depletants. */
+IndexMatching job_index_matching(const Job *job);
 /* Tells the listener, if there is one. */
 void job_say(const Job *job, ioncloud_message_kind kind, const char *format, ...) PRINTF_LIKE(3);
 

@@ -8,6 +8,7 @@ static PetscErrorCode ions_at_point(const Study *study, const Trial *trial) {
     CALL_STATUS(add_formulas(trial, &error), error);
     PetscCall(add_rungs(study, trial));
     PetscCall(add_renormalised(study, trial));
+    add_derjaguin(trial);
     add_bulk_state(trial);
     PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -54,7 +54,23 @@ static void warn_of_nearer_images(const Job *job) {
     }
 }
 
+static void warn_of_assumptions(const Job *job) {
+    if (job->assumptions & ASSUMES_INDEX_MATCHING)
+        job_say(job, IONCLOUD_WARNING,
+                "no permittivity is given, so the spheres are index-matched: they have the "
+                "solvent's. That weakens the repulsion across a narrow gap. Set "
+                "macroion.permittivity, such as 2.5 for latex or 3.8 for silica, or "
+                "macroion.permittivity_ratio: 1 if it is meant");
+    if (job->assumptions & ASSUMES_WATER)
+        job_say(job, IONCLOUD_WARNING,
+                "the spheres' permittivity is divided by water's %g, but a Bjerrum length of %g nm "
+                "is not water's. Give solvent.permittivity in its place, or give the spheres a "
+                "permittivity_ratio",
+                WATER_PERMITTIVITY, job->electrolyte.bjerrum_length);
+}
+
 void job_warn_of_validity(const Job *job) {
+    warn_of_assumptions(job);
     warn_of_nearer_images(job);
     if (job->depletants)
         return;

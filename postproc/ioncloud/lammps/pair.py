@@ -27,6 +27,16 @@ def _distances(results: Results) -> Array:
     return distances
 
 
+def _alike(results: Results) -> bool:
+    """Whether the two spheres are of one kind. Charges that vary must agree within their bars."""
+    charges = results.quantities.get("surface_charge")
+    if charges and (abs(np.diff(charges.value))[:, 0]
+                    > 3 * charges.error.sum(axis=1) + 1e-9 * abs(charges.value[:, 0])).any():
+        return False
+    return all(np.array_equal(column[0, 0], column[0, 1], equal_nan=True)
+               for column in (results.radii, results.charges))
+
+
 def _sample(energy: Interpolant, ends: Array, count: int) -> tuple[Array, Array, Array, Array]:
     """Rows evenly spaced in r^2, as LAMMPS keeps them: r, and the energy and its slope. Then the r
     halfway between rows, and the error there of LAMMPS's straight lines in r^2."""
@@ -79,10 +89,8 @@ def pair_table(results: Results, name: str, temperature: float | None, wall: flo
         rows = np.vstack([_wall(rows, wall * contact), rows])
         start = f"Spheres that overlap meet a wall of (overlap / {wall * contact:g} nm)^2 kT."
     units = Units.of(contact, temperature)
-    alike = all(np.array_equal(column[0, 0], column[0, 1], equal_nan=True)
-                for column in (results.radii, results.charges))
     notes = [f"    pair_style table linear {len(rows)}",
-             f"    pair_coeff 1 {1 if alike else 2} {name} {KEYWORD}", start,
+             f"    pair_coeff 1 {1 if _alike(results) else 2} {name} {KEYWORD}", start,
              f"It ends at {r[-1]:g} nm, where it drops {value[-1]:.2g} kT and "
              f"{-slope[-1]:.2g} kT/nm.",
              "Estimated errors, of solving and interpolating together:",

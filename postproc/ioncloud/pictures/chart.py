@@ -34,6 +34,17 @@ def _scale(values: Array, errors: Array | float = 0) -> dict[str, Any]:
     return {"value": "symlog", "linthresh": sizes.min() / 100}
 
 
+def _suits_logarithmic_axis(x: Quantity) -> bool:
+    """It spans a decade. Distances must also be spread more evenly on such an axis."""
+    if not 0 < 10 * x.value.min() <= x.value.max():
+        return False
+    if x.meaning not in ("gap", "separation"):
+        return x.meaning == "volume fraction"
+    widest_linear, widest_logarithmic = (np.diff(places).max() / np.ptp(places) for places in
+                                         (np.sort(x.value), np.sort(np.log(x.value))))
+    return bool(widest_logarithmic < widest_linear)
+
+
 def curve_styles(panel: Panel) -> dict[str, dict[str, Any]]:
     """Beside theories the full solution is black. Every curve differs by more than its colour."""
     styles: dict[str, dict[str, Any]] = {}
@@ -91,7 +102,7 @@ def draw_scan(axes: Axes, panel: Panel, x: Quantity, converged: NDArray[np.bool_
     if x.meaning == "frame":
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.set_xlim(-0.5, len(x.value) - 0.5)
-    elif x.meaning == "volume fraction" and 0 < 10 * x.value.min() <= x.value.max():
+    elif _suits_logarithmic_axis(x):
         axes.set_xscale("log")
         fill_decades(axes.xaxis, *axes.get_xlim())
     axes.set(xlabel=with_unit(x.meaning, x.unit),

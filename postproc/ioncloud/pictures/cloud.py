@@ -20,7 +20,8 @@ from vtkmodules.vtkFiltersCore import vtkProbeFilter
 from vtkmodules.vtkIOXML import vtkXMLPolyDataReader, vtkXMLRectilinearGridReader
 
 from ioncloud.pictures.scene import SPHERE_COLOUR, Composition, compose
-from ioncloud.pictures.style import fill_decades
+from ioncloud.pictures.style import fill_decades, typeset, with_unit
+from ioncloud.pictures.units import display_unit
 from ioncloud.results import Array, Results
 
 SLICE_PIXELS = 400
@@ -34,6 +35,7 @@ class Cloud:
     surface: Any
     view: Composition
     caption: str
+    length_unit: tuple[str, float]  # its name, and its size in nm
 
     def colours(self) -> ScalarMappable:
         scale = LogNorm if self.view.logarithmic else Normalize
@@ -72,10 +74,18 @@ def _read(reader: Any, path: Path) -> Any:
     return reader.GetOutput()
 
 
+def length_text(length: float, unit: tuple[str, float]) -> str:
+    """Of a length in nm."""
+    return f"{length / unit[1]:g} {typeset(unit[0])}"
+
+
 def _caption(results: Results, point: int) -> str:
     words = [f"point {point}"] * (len(results.converged) > 1)
-    if np.isfinite(results.separation[point]):
-        words.append(f"separation {results.separation[point]:g} nm")
+    unit = display_unit(results, "nm")
+    if np.isfinite(results.gap[point]):
+        words.append(f"gap {length_text(results.gap[point], unit)}")
+    elif np.isfinite(results.separation[point]):
+        words.append(f"separation {length_text(results.separation[point], unit)}")
     if np.isfinite(results.volume_fraction[point]):
         words.append(f"volume fraction {results.volume_fraction[point]:g}")
     return ", ".join(words + ["NOT CONVERGED"] * (not results.converged[point]))
@@ -100,20 +110,20 @@ def read_cloud(directory: Path, results: Results, point: int | None, field: str 
         raise ValueError(f"the cloud has no field '{field}'. Choose from: {', '.join(names)}")
     view = compose(grid, surface, field)
     arrays.SetActiveScalars(view.field)
-    return Cloud(grid, surface, view, _caption(results, point))
+    return Cloud(grid, surface, view, _caption(results, point), display_unit(results, "nm"))
 
 
 def _direction_label(direction: Array) -> str:
     if direction.max() > 1 - 1e-9:
-        return f"{'xyz'[direction.argmax()]} (nm)"
-    return f"along [{', '.join(f'{round(c, 2) + 0:g}' for c in direction)}] (nm)"
+        return "xyz"[direction.argmax()]
+    return f"along [{', '.join(f'{round(c, 2) + 0:g}' for c in direction)}]"
 
 
-def _plane_label(normal: Array, height: float) -> str:
+def _plane_label(normal: Array, height: float, unit: tuple[str, float]) -> str:
     axis = np.abs(normal).argmax()
     if abs(normal[axis]) < 1 - 1e-9:
         return "through the centres"
-    return f"{'xyz'[axis]} = {round(height * normal[axis], 2) + 0:g} nm"
+    return f"{'xyz'[axis]} = {length_text(round(height * normal[axis], 2) + 0, unit)}"
 
 
 def draw_slice(axes: Axes, cloud: Cloud) -> None:
@@ -125,18 +135,20 @@ def draw_slice(axes: Axes, cloud: Cloud) -> None:
     u, v = (np.linspace(start[k], stop[k], SLICE_PIXELS) for k in range(2))
     height = view.origin @ normal
     values = cloud.sample(u[None, :, None] * right + v[:, None, None] * up + height * normal)
-    colours = cloud.colours()
+    colours, (unit, size) = cloud.colours(), cloud.length_unit
+    u, v = u / size, v / size
     axes.imshow(values, colours.cmap, colours.norm, origin="lower",
                 extent=(u[0], u[-1], v[0], v[-1]))
     if levels := [level for level in view.levels()
                   if np.nanmin(values) < level < np.nanmax(values)]:
         axes.contour(u, v, values, levels, colors="black", linewidths=0.5, linestyles="solid")
-    discs = [Circle((x, y), np.sqrt(radius ** 2 - (z - height) ** 2))
+    discs = [Circle((x / size, y / size), np.sqrt(radius ** 2 - (z - height) ** 2) / size)
              for (x, y, z), radius in zip(view.centres @ view.axes.T, view.radii)
              if abs(z - height) < radius]
     axes.add_collection(PatchCollection(discs, facecolor=SPHERE_COLOUR, edgecolor="black",
                                         linewidth=0.5, zorder=3), autolim=False)
-    axes.set(xlabel=_direction_label(right), ylabel=_direction_label(up))
-    axes.set_title(", ".join(filter(None, [cloud.caption, _plane_label(normal, height)])),
-                   fontsize="medium")
+    axes.set(xlabel=with_unit(_direction_label(right), unit),
+             ylabel=with_unit(_direction_label(up), unit))
+    plane = _plane_label(normal, height, cloud.length_unit)
+    axes.set_title(", ".join(filter(None, [cloud.caption, plane])), fontsize="medium")
     cloud.add_bar(axes.figure, cax=axes.inset_axes([1.03, 0, 0.04, 1]))

@@ -29,6 +29,8 @@ class Panel:
 def abscissa(results: Results) -> Quantity:
     """What the scan varies, named by its meaning."""
     none = np.zeros(len(results.converged))
+    if np.isfinite(results.gap).any():
+        return Quantity(results.gap, none, "nm", "gap")
     if np.isfinite(results.separation).all():
         return Quantity(results.separation, none, "nm", "separation")
     if np.isfinite(results.volume_fraction).all():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import compress
 from math import ceil
 from pathlib import Path
@@ -19,6 +20,7 @@ from ioncloud.pictures.panels import Panel, abscissa, choose_panels
 from ioncloud.pictures.point import draw_bars, draw_forces, draw_numbers, worth_bars
 from ioncloud.pictures.style import VERMILION, new_figure
 from ioncloud.pictures.tables import Table, cloud_panel, panels_by_unit
+from ioncloud.pictures.units import all_displayed, displayed
 from ioncloud.results import Quantity, Results, load
 
 Cell = Callable[[Figure, SubplotSpec], None]
@@ -33,10 +35,16 @@ def scan_cell(panel: Panel, x: Quantity, converged: NDArray[np.bool_]) -> Cell:
     return draw if panel.theories else _axes_cell(draw_scan, panel, x, converged)
 
 
+def _displayed_panels(results: Results, panels: list[Panel]) -> list[Panel]:
+    return [replace(panel, curves=all_displayed(results, panel.curves),
+                    theories=all_displayed(results, panel.theories)) for panel in panels]
+
+
 def _point_cells(results: Results, panels: list[Panel]) -> list[Cell]:
-    cells = [_axes_cell(draw_numbers, panels)]
+    cells = [_axes_cell(draw_numbers, _displayed_panels(results, panels))]
     if np.isfinite(results["free_energy"].value[0]):
-        cells += [_axes_cell(draw_bars, panel) for panel in worth_bars(panels)]
+        cells += [_axes_cell(draw_bars, panel)
+                  for panel in _displayed_panels(results, worth_bars(panels))]
         if "forces" in results.quantities:
             cells.append(_axes_cell(draw_forces, results))
     return cells
@@ -103,10 +111,12 @@ def plot(directory: Path, point: int | None = None, field: str | None = None) ->
     if not wants_slice and not (directory / "results.h5").exists():
         return _plot_liquids(directory)
     results = load(directory)
-    panels, x = choose_panels(results), abscissa(results)
+    panels, x = choose_panels(results), displayed(results, abscissa(results))
     cells = (_point_cells(results, panels) if len(x.value) == 1 else
-             [scan_cell(panel, x, results.converged) for panel in panels])
-    cells += _response_cells(results.tables)
+             [scan_cell(panel, x, results.converged)
+              for panel in _displayed_panels(results, panels)])
+    cells += _response_cells({name: all_displayed(results, table)
+                              for name, table in results.tables.items()})
     if wants_slice or any(directory.glob("fields/cloud_*.vtr")):
         cells.append(_slice_cell(directory, results, point, field))
     return arrange(cells, results.title, _warning(results))

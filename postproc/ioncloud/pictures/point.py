@@ -9,7 +9,8 @@ from matplotlib.ticker import MaxNLocator
 
 from ioncloud.pictures.chart import curve_styles
 from ioncloud.pictures.panels import FULL, Panel
-from ioncloud.pictures.style import BLACK, COLOURS, GREY, with_unit
+from ioncloud.pictures.style import BLACK, COLOURS, GREY, typeset, with_unit
+from ioncloud.pictures.units import display_unit, displayed
 from ioncloud.results import Quantity, Results
 
 MOST_ARROWS = 8  # More spheres hide one another.
@@ -70,7 +71,9 @@ def draw_bars(axes: Axes, panel: Panel) -> None:
 
 def _draw_arrows(axes: Axes, results: Results) -> None:
     """Seen along the axis in which the cluster is thinnest. The longest arrow is a radius long."""
-    centres, radii, forces = results.positions[0], results.radii[0], results["forces"]
+    length, size = display_unit(results, "nm")
+    centres, radii = results.positions[0] / size, results.radii[0] / size
+    forces = displayed(results, results["forces"])
     hidden = 2 - int(np.ptp(centres, axis=0)[::-1].argmin())
     seen = [axis for axis in range(3) if axis != hidden]
     for index, (centre, radius) in enumerate(zip(centres[:, seen], radii)):
@@ -81,16 +84,17 @@ def _draw_arrows(axes: Axes, results: Results) -> None:
     if (clear := sizes > forces.error[0]).any():
         axes.quiver(*centres[clear][:, seen].T, *vectors[clear].T, color=COLOURS[0], angles="xy",
                     scale_units="xy", scale=sizes.max() / (0.9 * radii.max()), zorder=3)
-    axes.set_title(f"forces: the longest arrow is {sizes.max():.3g} {forces.unit}" if clear.any()
-                   else "forces: zero in this plane, within their errors", fontsize="medium")
+    axes.set_title(f"forces: the longest arrow is {sizes.max():.3g} {typeset(forces.unit)}"
+                   if clear.any() else "forces: zero in this plane, within their errors",
+                   fontsize="medium")
     axes.set_aspect("equal", "datalim")
     axes.autoscale()
-    axes.set(xlabel=f"{'xyz'[seen[0]]} (nm)", ylabel=f"{'xyz'[seen[1]]} (nm)")
+    axes.set(xlabel=with_unit("xyz"[seen[0]], length), ylabel=with_unit("xyz"[seen[1]], length))
 
 
 def draw_forces(axes: Axes, results: Results) -> None:
     """Arrows on a few spheres, or a histogram for many."""
-    forces = results["forces"]
+    forces = displayed(results, results["forces"])
     if results.radii.shape[1] <= MOST_ARROWS:
         _draw_arrows(axes, results)
         return

@@ -18,7 +18,7 @@ from vtkmodules.vtkFiltersModeling import vtkOutlineFilter
 from vtkmodules.vtkRenderingCore import (vtkActor, vtkLightKit, vtkPolyDataMapper, vtkRenderer,
                                          vtkRenderWindow, vtkWindowToImageFilter)
 
-from ioncloud.pictures.cloud import Cloud, read_cloud
+from ioncloud.pictures.cloud import Cloud, length_text, read_cloud
 from ioncloud.pictures.display import display
 from ioncloud.pictures.scene import AMBIENT, BLACK, DIFFUSE, OPACITY, SPHERE_COLOUR
 from ioncloud.pictures.style import new_figure
@@ -132,7 +132,8 @@ def render(directory: Path, point: int | None = None, field: str | None = None) 
     axes.imshow(pixels)
     axes.set_axis_off()
     radii = cloud.view.radii
-    scale = f"{'largest ' if np.ptp(radii) > 1e-6 else ''}radius {radii.max():g} nm"
+    radius = length_text(radii.max(), cloud.length_unit)
+    scale = f"{'largest ' if np.ptp(radii) > 1e-6 else ''}radius {radius}"
     axes.set_title(", ".join(filter(None, [cloud.caption, scale])), fontsize="medium")
     cloud.add_bar(figure, ax=axes, shrink=0.8)
     return figure

@@ -12,11 +12,12 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-# Okabe and Ito's, which stay apart under the common colour blindnesses.
+# Okabe and Ito's, and last Tol's wine, which stay apart under the common colour blindnesses.
 BLACK, VERMILION, GREY = "#000000", "#D55E00", "#777777"
-COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", VERMILION]
+COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", VERMILION, "#882255"]
 MARKERS = "osD^v<>"
-DASHES = ["--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 2)), (0, (2, 2))]
+DASHES = ["--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 2)), (0, (2, 2)),
+          (0, (4, 1, 4, 3))]
 
 
 def new_figure(width: float, height: float, title: str = "") -> Figure:
@@ -29,11 +30,16 @@ def new_figure(width: float, height: float, title: str = "") -> Figure:
     return figure
 
 
+def typeset(unit: str) -> str:
+    """With raised powers, and the signs for micro and ångström."""
+    raised = str.maketrans("-123", "⁻¹²³")
+    unit = re.sub(r"(?:\^|(?<=m))(-?\d)", lambda power: power[1].translate(raised), unit)
+    return re.sub(r"\bu(?=[mN])", "µ", "Å" if unit == "A" else unit)
+
+
 def with_unit(name: str, unit: str) -> str:
     """The label of an axis."""
-    unit = re.sub(r"\^(-?\d)", lambda power: power[1].translate(str.maketrans("-123", "⁻¹²³")),
-                  unit)
-    return f"{name} ({unit})" if unit else name
+    return f"{name} ({typeset(unit)})" if unit else name
 
 
 def fill_decades(axis: Axis, low: float, high: float) -> None:

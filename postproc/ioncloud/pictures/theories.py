@@ -13,6 +13,7 @@ KNOWN = {"linear": ("linear response", 0),
          "with_cubic": ("Debye-Hückel + cubic term", 3),
          "renormalised": ("renormalised charge", 4),
          "fit": ("screened Coulomb fit", 5),
+         "derjaguin": ("Derjaguin", 6),
          "fluid": ("linear response, fluid", 0),
          "fcc": ("linear response, fcc", 1),
          "bcc": ("linear response, bcc", 3),
@@ -51,7 +52,7 @@ def pair_theories(results: Results) -> dict[str, Quantity]:
 
 
 def force_theories(results: Results) -> dict[str, Quantity]:
-    """Of a lone pair, from the energies that go as exp(-κr)/r: the force is (κ + 1/r) v2."""
+    """Of a lone pair: Derjaguin's, and (κ + 1/r) v2 for the energies that go as exp(-κr)/r."""
     if results.radii.shape[1] != 2 or results.box.any():
         return {}
     energies = pair_theories(results)
@@ -62,4 +63,6 @@ def force_theories(results: Results) -> dict[str, Quantity]:
             kappa = float(results.summary["fit_kappa"].value) if name == "fit" else results.kappa
             rate = kappa + 1 / results.separation
             forces[label] = Quantity(rate * energy.value, rate * energy.error, "kT/nm")
+    if derjaguin := results.response.get("force_derjaguin"):
+        forces[KNOWN["derjaguin"][0]] = derjaguin
     return forces

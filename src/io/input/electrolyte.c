@@ -19,6 +19,7 @@ static const Key solvent_keys[] = {
 enum {
     ENSEMBLE,
     SALT,
+    DEBYE_LENGTH,
     IONS,
     VOLUME_FRACTION,
     PH
@@ -26,8 +27,10 @@ enum {
 
 static const Key electrolyte_keys[] = {
     [ENSEMBLE] = {"ensemble", NULL, "reservoir"},
-    [SALT] = {"salt", "a concentration such as 40 uM; or list the 'ions'", NULL, CONCENTRATION, 0,
-              100},
+    [SALT] = {"salt",
+              "a concentration such as 40 uM; or give the 'debye_length', or list the 'ions'", NULL,
+              CONCENTRATION, 0, 100},
+    [DEBYE_LENGTH] = {"debye_length", NULL, NULL, LENGTH, 1e-2, 1e8},
     [IONS] = {"ions"},
     [VOLUME_FRACTION] = {"volume_fraction",
                          "that of the suspension, which sets the counterions; or list the 'ions'",
@@ -53,24 +56,23 @@ static const char *const ensemble_names[] = {[ENSEMBLE_RESERVOIR] = "reservoir",
                                              [ENSEMBLE_CANONICAL] = "canonical",
                                              NULL};
 
-Status read_solvent(Node *root, Job *job, double *temperature, Error *error) {
+Status read_solvent(Node *root, Job *job, Solvent *solvent, Error *error) {
     double *bjerrum_length = &job->electrolyte.bjerrum_length;
-    *temperature = ROOM_TEMPERATURE;
+    *solvent = WATER;
     const double vacuum_length = 16710.094689828742; /* e^2 / (4 pi epsilon_0 k), in nm K */
-    Node *solvent = NULL;
-    TRY(key_section(root, &root_keys[KEY_SOLVENT], solvent_keys, &solvent, error));
-    if (solvent->count == 0 || node_find(solvent, solvent_keys[BJERRUM_LENGTH].name)) {
+    Node *section = NULL;
+    TRY(key_section(root, &root_keys[KEY_SOLVENT], solvent_keys, &section, error));
+    if (section->count == 0 || node_find(section, solvent_keys[BJERRUM_LENGTH].name)) {
         for (int key = SOLVENT_TEMPERATURE; key <= PERMITTIVITY; key++)
-            TRY(key_forbid(solvent, &solvent_keys[key],
+            TRY(key_forbid(section, &solvent_keys[key],
                            "has no effect when bjerrum_length is given. Give that, or else "
                            "temperature and permittivity",
                            error));
-        return key_number(solvent, &solvent_keys[BJERRUM_LENGTH], bjerrum_length, error);
+        return key_number(section, &solvent_keys[BJERRUM_LENGTH], bjerrum_length, error);
     }
-    double permittivity = 0;
-    TRY(key_number(solvent, &solvent_keys[SOLVENT_TEMPERATURE], temperature, error));
-    TRY(key_number(solvent, &solvent_keys[PERMITTIVITY], &permittivity, error));
-    *bjerrum_length = vacuum_length / (*temperature * permittivity);
+    TRY(key_number(section, &solvent_keys[SOLVENT_TEMPERATURE], &solvent->temperature, error));
+    TRY(key_number(section, &solvent_keys[PERMITTIVITY], &solvent->permittivity, error));
+    *bjerrum_length = vacuum_length / (solvent->temperature * solvent->permittivity);
     return IONCLOUD_OK;
 }
 
@@ -120,8 +122,9 @@ static Status require_neutrality(const Node *list, const Job *job, int point, Er
 }
 
 static Status read_ions(Node *section, Node *list, Job *job, Error *error) {
-    TRY(key_forbid(section, &electrolyte_keys[SALT],
-                   "cannot be given with 'ions'. Put the salt's ions in that list", error));
+    for (int key = SALT; key <= DEBYE_LENGTH; key++)
+        TRY(key_forbid(section, &electrolyte_keys[key],
+                       "cannot be given with 'ions'. Put the salt's ions in that list", error));
     TRY(key_forbid(section, &electrolyte_keys[VOLUME_FRACTION],
                    "has no effect when 'ions' lists the counterions. Keep one of the two", error));
     if (list->kind != NODE_LIST)
@@ -170,6 +173,27 @@ static Status add_counterions(Node *section, Job *job, Error *error) {
     return IONCLOUD_OK;
 }
 
+/* The density n of each ion of a 1:1 salt, from kappa^2 = 8 pi lambda n. */
+static Status read_debye_length(Node *section, const Electrolyte *electrolyte, double *salt,
+                                Error *error) {
+    const Key *key = &electrolyte_keys[DEBYE_LENGTH];
+    if (electrolyte->ensemble != ENSEMBLE_RESERVOIR)
+        return key_forbid(section, key,
+                          "is that of a reservoir, and here the counterions screen too. Give the "
+                          "'salt', or use 'ensemble: reservoir'",
+                          error);
+    TRY(key_forbid(section, &electrolyte_keys[SALT], "the debye_length is given too. Keep one",
+                   error));
+    double length = 0;
+    TRY(key_number(section, key, &length, error));
+    *salt = 1 / (2 * electrolyte_coupling(electrolyte) * length * length);
+    if (*salt > electrolyte_keys[SALT].highest)
+        return REFUSE(node_find(section, key->name), error,
+                      "%g nm would take %.3g M of salt, which is out of range. Check the unit",
+                      length, *salt / MOLAR);
+    return IONCLOUD_OK;
+}
+
 static Status read_salt(Node *section, Job *job, Error *error) {
     Electrolyte *electrolyte = &job->electrolyte;
     const bool reservoir = electrolyte->ensemble == ENSEMBLE_RESERVOIR;
@@ -179,7 +203,9 @@ static Status read_salt(Node *section, Job *job, Error *error) {
                        "lattice's volume_fraction goes under geometry",
                        error));
     double salt = 0;
-    if (reservoir || node_find(section, electrolyte_keys[SALT].name))
+    if (node_find(section, electrolyte_keys[DEBYE_LENGTH].name))
+        TRY(read_debye_length(section, electrolyte, &salt, error));
+    else if (reservoir || node_find(section, electrolyte_keys[SALT].name))
         TRY(key_number(section, &electrolyte_keys[SALT], &salt, error));
     electrolyte_add(electrolyte, (Species){1, salt, 0});
     electrolyte_add(electrolyte, (Species){-1, salt, 0});
@@ -232,6 +258,25 @@ static Status read_surroundings_of_surfaces(Node *section, Job *job, Error *erro
                       error);
 }
 
+/* A zeta potential is that of a sphere alone, among ions that do not depend on its charge. */
+static Status check_surroundings_of_zeta_potentials(const Node *root, const Node *section,
+                                                    const Job *job, Error *error) {
+    if (job->electrolyte.ensemble == ENSEMBLE_CANONICAL)
+        return refuse_zeta_potential(
+            root,
+            "needs a bulk to refer to, and a canonical box has none. Use "
+            "'ensemble: reservoir', or give a 'charge' or a 'charge_density'",
+            error);
+    if (job->electrolyte.ensemble == ENSEMBLE_JELLIUM &&
+        !node_find(section, electrolyte_keys[IONS].name))
+        return refuse_zeta_potential(
+            root,
+            "needs the ions, and this jellium takes them from the charge. List the "
+            "'ions', or give a 'charge' or a 'charge_density'",
+            error);
+    return IONCLOUD_OK;
+}
+
 Status read_electrolyte(Node *root, Job *job, Error *error) {
     static const char *const theories[] = {"poisson_boltzmann", "debye_huckel", NULL};
     int theory = 0;
@@ -241,6 +286,7 @@ Status read_electrolyte(Node *root, Job *job, Error *error) {
     TRY(key_section(root, &root_keys[KEY_ELECTROLYTE], electrolyte_keys, &section, error));
     TRY(read_ensemble(section, job, error));
     TRY(read_surroundings_of_surfaces(section, job, error));
+    TRY(check_surroundings_of_zeta_potentials(root, section, job, error));
 
     Node *ions = node_find(section, electrolyte_keys[IONS].name);
     TRY(ions ? read_ions(section, ions, job, error) : read_salt(section, job, error));
@@ -254,5 +300,5 @@ Status read_electrolyte(Node *root, Job *job, Error *error) {
                               ? "; spheres whose charges cancel bring no counterions"
                               : "; for a salt-free suspension use 'ensemble: canonical' in a box, "
                                 "or 'ensemble: jellium'");
-    return IONCLOUD_OK;
+    return convert_zeta_potentials(root, job, error);
 }

@@ -55,6 +55,7 @@ static const char *const lattice_names[] = {"sc", "bcc", "fcc", "wigner_seitz", 
 typedef struct {
     Node *geometry;
     SphereDraft macroion;
+    Sphere sphere; /* the finished macroion, for a lattice or a shape without kinds */
     double box[3];
     Node *series;
     double *values;
@@ -102,7 +103,7 @@ static Status allocate_points(Reader *reader, const Key *key, int spheres) {
             return OUT_OF_MEMORY(reader->error);
         memcpy(point->box, reader->box, sizeof point->box);
         for (int i = 0; i < spheres; i++)
-            point->spheres[i] = reader->macroion.sphere;
+            point->spheres[i] = reader->sphere;
     } while (job->point_count < points);
     return IONCLOUD_OK;
 }
@@ -181,11 +182,11 @@ static Status read_kinds(const Reader *reader, Shape shape, Sphere *spheres) {
                       shape_names[shape], count);
     for (int i = 0; i < count; i++) {
         SphereDraft draft = reader->macroion;
+        spheres[i] = reader->sphere;
         if (kinds) {
             TRY(sphere_read_kind(kinds->children[i], &draft, reader->error));
-            TRY(sphere_require(kinds->children[i], &draft.sphere, reader->error));
+            TRY(sphere_finish(kinds->children[i], &draft, &spheres[i], reader->error));
         }
-        spheres[i] = draft.sphere;
     }
     return IONCLOUD_OK;
 }
@@ -307,17 +308,18 @@ static Status read_points(Node *root, Reader *reader) {
     if (list)
         return read_spheres(reader, list);
     if (!kinds)
-        TRY(sphere_require(defaults, &reader->macroion.sphere, reader->error));
+        TRY(sphere_finish(defaults, &reader->macroion, &reader->sphere, reader->error));
     return node_find(reader->geometry, geometry_keys[LATTICE].name) ? read_lattice(reader)
                                                                     : read_shape(reader);
 }
 
-Status read_geometry(Node *root, double temperature, Job *job, Error *error) {
+Status read_geometry(Node *root, Solvent solvent, Job *job, Error *error) {
     const bool uncharged = job->depletants != NULL;
-    Reader reader = {
-        .macroion = {{.radius = NAN, .charge = uncharged ? 0 : NAN}, temperature, uncharged},
-        .job = job,
-        .error = error};
+    Reader reader = {.macroion = {{.radius = NAN, .charge = uncharged ? 0 : NAN},
+                                  .solvent = solvent,
+                                  .uncharged = uncharged},
+                     .job = job,
+                     .error = error};
     const Status status = read_points(root, &reader);
     free(reader.values);
     return status;

@@ -170,32 +170,61 @@ Status node_path(const Node *node, const char *run_path, char path[PATH_MAX], Er
                       : "Check the name and its case. It starts from the run file's folder");
 }
 
-static Status read_range(Node *map, const Key *key, int most, double ends[2], int *count,
-                         Error *error) {
+typedef struct {
+    double from, to;
+    int count;
+    bool logarithmic;
+} Range;
+
+static Status read_spacing(const Node *node, Range *range, Error *error) {
+    static const char *const spacings[] = {"linear", "log", NULL};
+    int spacing = 0;
+    TRY(node_word(node, spacings, &spacing, error));
+    range->logarithmic = spacing == 1;
+    if (range->logarithmic && !(range->from > 0 && range->to > 0))
+        return REFUSE(node, error,
+                      "a logarithmic range cannot reach zero. Make 'from' and 'to' positive");
+    return IONCLOUD_OK;
+}
+
+static Status read_range(Node *map, const Key *key, int most, Range *range, Error *error) {
     const Key keys[] = {
         {"from", "the first value", NULL, key->dimension, key->lowest, key->highest},
         {"to", "the last value", NULL, key->dimension, key->lowest, key->highest},
         {"count", "the number of evenly spaced values", NULL, DIMENSIONLESS, 2, INFINITY},
+        {"spacing"},
         {0}};
     double asked = 0;
     TRY(keys_expect(map, keys, error));
-    TRY(key_number(map, &keys[0], &ends[0], error));
-    TRY(key_number(map, &keys[1], &ends[1], error));
+    TRY(key_number(map, &keys[0], &range->from, error));
+    TRY(key_number(map, &keys[1], &range->to, error));
     TRY(key_number(map, &keys[2], &asked, error));
     if (asked > most)
         return REFUSE(node_find(map, keys[2].name), error,
                       "%g points are out of range, over the limit of %d. Split the scan", asked,
                       most);
-    return key_integer(map, &keys[2], count, error);
+    TRY(key_integer(map, &keys[2], &range->count, error));
+    const Node *spacing = node_find(map, keys[3].name);
+    return spacing ? read_spacing(spacing, range, error) : IONCLOUD_OK;
+}
+
+/* The first and the last are the ends exactly. */
+static double range_value(const Range *range, int index) {
+    const int last = range->count - 1;
+    if (index == last)
+        return range->to;
+    const double part = (double)index / last;
+    return range->logarithmic ? pow(range->from, 1 - part) * pow(range->to, part)
+                              : range->from + (range->to - range->from) * index / last;
 }
 
 Status node_series(Node *node, const Key *key, int most, int *count, double **values,
                    Error *error) {
-    double ends[2] = {0, 0};
+    Range range = {.count = node->kind == NODE_LIST ? node->count : 1};
     *values = NULL;
-    *count = node->kind == NODE_LIST ? node->count : 1;
     if (node->kind == NODE_MAP)
-        TRY(read_range(node, key, most, ends, count, error));
+        TRY(read_range(node, key, most, &range, error));
+    *count = range.count;
     if (*count < 1 || *count > most)
         return REFUSE(node, error, "has %d values. Give from 1 to the limit of %d", *count, most);
     *values = calloc(*count, sizeof(double));
@@ -203,8 +232,7 @@ Status node_series(Node *node, const Key *key, int most, int *count, double **va
         return OUT_OF_MEMORY(error);
     for (int i = 0; i < *count; i++)
         if (node->kind == NODE_MAP)
-            (*values)[i] =
-                i == *count - 1 ? ends[1] : ends[0] + (ends[1] - ends[0]) * i / (*count - 1);
+            (*values)[i] = range_value(&range, i);
         else
             TRY(node_number(node->kind == NODE_LIST ? node->children[i] : node, key, &(*values)[i],
                             error));

@@ -37,5 +37,6 @@ Status node_words(const Node *list, const char *const *words, unsigned *bits, Er
 Status node_vector(const Node *node, const Key *key, double vector[3], Error *error);
 /* A file that can be read. A relative name starts from the folder of the run file. */
 Status node_path(const Node *node, const char *run_path, char path[PATH_MAX], Error *error);
-/* One number, a list, or {from, to, count}. The caller frees the values, even after a failure. */
+/* One number, a list, or {from, to, count} with an optional spacing. The caller frees the values,
+ * even after a failure. */
 Status node_series(Node *node, const Key *key, int most, int *count, double **values, Error *error);

@@ -93,12 +93,12 @@ static Status read_fluid(Node *root, LiquidJob *liquid, Error *error) {
     return read_pair_potential(section, liquid->job->path, &liquid->potential, error);
 }
 
-static Status read_spheres(Node *root, double temperature, LiquidJob *liquid, Error *error) {
+static Status read_spheres(Node *root, Solvent solvent, LiquidJob *liquid, Error *error) {
     const bool pair = liquid->compute & LIQUID_INSERTION;
     Node *geometry = NULL;
     if (!pair)
         TRY(key_node(root, &liquid_keys[GEOMETRY], &geometry, error));
-    TRY(read_geometry(root, temperature, liquid->job, error));
+    TRY(read_geometry(root, solvent, liquid->job, error));
     geometry = node_find(root, liquid_keys[GEOMETRY].name);
     const Job *job = liquid->job;
     bool fits = job->boundary == BOUNDARY_OPEN;
@@ -116,9 +116,9 @@ static Status read_spheres(Node *root, double temperature, LiquidJob *liquid, Er
 }
 
 static Status read_ions(Node *root, LiquidJob *liquid, Error *error) {
-    double temperature = 0;
-    TRY(read_solvent(root, liquid->job, &temperature, error));
-    TRY(read_spheres(root, temperature, liquid, error));
+    Solvent solvent;
+    TRY(read_solvent(root, liquid->job, &solvent, error));
+    TRY(read_spheres(root, solvent, liquid, error));
     if (configuration_charges_vary(liquid->job->points)) {
         const Node *macroion = node_find(root, liquid_keys[MACROION].name);
         return REFUSE(macroion ? macroion : root, error,
@@ -138,7 +138,7 @@ static Status read_depletion(Node *root, LiquidJob *liquid, Error *error) {
     if (liquid->compute & LIQUID_WALLS)
         TRY(read_walls(root, liquid, error));
     if (liquid->compute & WITH_SPHERES)
-        TRY(read_spheres(root, ROOM_TEMPERATURE, liquid, error));
+        TRY(read_spheres(root, WATER, liquid, error));
     return IONCLOUD_OK;
 }
 

@@ -92,6 +92,13 @@ Node *node_find(const Node *map, const char *key) {
     return NULL;
 }
 
+const Node *node_search(const Node *node, const char *key) {
+    const Node *found = node_find(node, key);
+    for (int i = 0; node && !found && i < node->count; i++)
+        found = node_search(node->children[i], key);
+    return found;
+}
+
 long node_size(const Node *node) {
     long size = 1;
     for (int i = 0; i < node->count; i++)

@@ -29,6 +29,8 @@ Status node_attach(Node *parent, const char *key, Node *child, Error *error);
 void node_remove(Node *child);
 /* NULL if the map lacks the key, or is itself NULL. */
 Node *node_find(const Node *map, const char *key);
+/* The first node with this key at any depth below `node`, which may be NULL; or NULL. */
+const Node *node_search(const Node *node, const char *key);
 /* The number of nodes in the tree. */
 long node_size(const Node *node);
 

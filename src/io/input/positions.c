@@ -13,7 +13,7 @@
 /* An entry of `types`. */
 typedef struct {
     Identity identity;
-    Sphere sphere; /* its radius and charge are NaN unless the entry gives them */
+    SphereDraft draft; /* its radius and charge are NaN unless the entry gives them */
     bool used;
 } Kind;
 
@@ -52,10 +52,9 @@ static Status read_kinds(Reader *reader, Node *types) {
         if (!trajectory_spell_type(entry->key, &kind->identity) ||
             find_kind(reader, &kind->identity))
             return REFUSE(entry, reader->error, "this type is repeated, or too long. Rename it");
-        SphereDraft draft = reader->macroion;
-        draft.sphere.radius = draft.sphere.charge = NAN;
-        TRY(sphere_read_kind(entry, &draft, reader->error));
-        kind->sphere = draft.sphere;
+        kind->draft = reader->macroion;
+        kind->draft.sphere.radius = kind->draft.sphere.charge = NAN;
+        TRY(sphere_read_kind(entry, &kind->draft, reader->error));
         reader->kind_count++;
     }
     return IONCLOUD_OK;
@@ -84,10 +83,11 @@ static Status refuse_unused_kinds(const Reader *reader) {
 }
 
 /* A type overrules the file's columns, and those overrule `macroion`. */
-static Status make_sphere(Reader *reader, const Particle *particle, Sphere *sphere) {
+static Status make_sphere(Reader *reader, const Particle *particle, Sphere *finished) {
     const Kind *kind = find_kind(reader, &particle->identity);
     const Sphere *macroion = &reader->macroion.sphere;
-    *sphere = kind ? kind->sphere : *macroion;
+    SphereDraft draft = kind ? kind->draft : reader->macroion;
+    Sphere *sphere = &draft.sphere;
     memcpy(sphere->centre, particle->centre, sizeof sphere->centre);
     if (!kind || isnan(sphere->radius))
         sphere->radius = isnan(particle->radius) ? macroion->radius : particle->radius;
@@ -100,6 +100,7 @@ static Status make_sphere(Reader *reader, const Particle *particle, Sphere *sphe
                              "the file gives this sphere a charge, but macroion a potential or "
                              "sites. Remove one, or give the surface under geometry.types");
         sphere->charge = particle->charge;
+        draft.charge_form = AS_TOTAL_CHARGE;
         reader->uses_charges = true;
         reader->has_charges |= particle->charge != 0;
     }
@@ -109,8 +110,8 @@ static Status make_sphere(Reader *reader, const Particle *particle, Sphere *sphe
                       "geometry.types, or as a column",
                       particle->identity.type[0] ? " of type " : "", particle->identity.type,
                       particle->line, isnan(sphere->radius) ? "radius" : "charge");
-    return sphere_check_ranges(
-        sphere, &(Node){.source = reader->trajectory.path, .line = particle->line}, reader->error);
+    return sphere_finish(&(Node){.source = reader->trajectory.path, .line = particle->line}, &draft,
+                         finished, reader->error);
 }
 
 static Status make_box(const Reader *reader, const FileFrame *frame, double box[3]) {

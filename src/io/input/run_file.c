@@ -26,6 +26,7 @@ const Key root_keys[] = {
     [KEY_ACCURACY] = {"accuracy", NULL, "{}"},
     [KEY_MESH] = {"mesh"},
     [KEY_MEMORY_LIMIT] = {"memory_limit", NULL, NULL, MEMORY, 1e6, 1e18},
+    [KEY_UNITS] = {"units"},
     {0}};
 
 /* In the order of the bits of Compute. */
@@ -147,11 +148,10 @@ static Status read_mesh(Node *root, Job *job, char path[PATH_MAX], Error *error)
 }
 
 /* The spheres, and the electrolyte or the depletants around them. */
-static Status read_model(Node *root, Job *job, Error *error) {
-    double temperature = ROOM_TEMPERATURE;
+static Status read_model(Node *root, Job *job, Solvent *solvent, Error *error) {
     if (!node_find(root, root_keys[KEY_DEPLETANTS].name)) {
-        TRY(read_solvent(root, job, &temperature, error));
-        TRY(read_geometry(root, temperature, job, error));
+        TRY(read_solvent(root, job, solvent, error));
+        TRY(read_geometry(root, *solvent, job, error));
         return read_electrolyte(root, job, error);
     }
     for (int key = KEY_THEORY; key <= KEY_ELECTROLYTE; key++)
@@ -160,7 +160,7 @@ static Status read_model(Node *root, Job *job, Error *error) {
                        "Keep one of the two",
                        error));
     TRY(read_depletants(root, job, error));
-    return read_geometry(root, temperature, job, error);
+    return read_geometry(root, *solvent, job, error);
 }
 
 /* Saved results belong to a job if they have its input, so that must change with the positions. */
@@ -190,16 +190,19 @@ static Status refuse_liquid(const Node *root, Error *error) {
 
 static Status read_job(Node *root, const char *const *overrides, Job *job, Error *error) {
     char mesh_path[PATH_MAX];
+    Solvent solvent = WATER;
     TRY(refuse_liquid(root, error));
     TRY(keys_expect(root, root_keys, error));
     for (; overrides && *overrides; overrides++)
         TRY(override_apply(root, *overrides, error));
     TRY(keys_expect(root, root_keys, error));
     TRY(read_title(root, job, error));
-    TRY(read_model(root, job, error));
+    TRY(read_model(root, job, &solvent, error));
     TRY(read_compute(root, job, error));
     TRY(read_accuracy(root, job, error));
     TRY(read_mesh(root, job, mesh_path, error));
+    TRY(read_display_units(root, solvent.temperature, job, error));
+    note_assumptions(root, job);
     return write_input(root, job, error);
 }
 

@@ -6,9 +6,12 @@ enum {
     RADIUS,
     DIAMETER,
     SPHERE_CHARGE,
+    SPHERE_CHARGE_DENSITY,
+    ZETA_POTENTIAL,
     SPHERE_POTENTIAL,
     ACID,
     BASE,
+    PERMITTIVITY,
     PERMITTIVITY_RATIO
 };
 
@@ -17,36 +20,52 @@ static const Key sphere_keys[] = {
     [RADIUS] = {"radius", "a length such as 50 nm, here or under macroion", NULL, LENGTH, 1e-2,
                 1e6},
     [DIAMETER] = {"diameter", NULL, NULL, LENGTH, 2e-2, 2e6},
-    [SPHERE_CHARGE] = {"charge",
-                       "a signed number such as -700, here or under macroion; or give a "
-                       "'potential', or 'acid' or 'base' sites",
-                       NULL, CHARGE, -1e10, 1e10},
+    [SPHERE_CHARGE] =
+        {"charge",
+         "a signed number such as -700, here or under macroion; or give a "
+         "'charge_density', a 'zeta_potential', a 'potential', or 'acid' or 'base' sites",
+         NULL, CHARGE, -LARGEST_CHARGE, LARGEST_CHARGE},
+    [SPHERE_CHARGE_DENSITY] = {"charge_density", NULL, NULL, CHARGE_DENSITY, -100, 100},
+    [ZETA_POTENTIAL] = {"zeta_potential", NULL, NULL, POTENTIAL, -40, 40},
     [SPHERE_POTENTIAL] = {"potential", NULL, NULL, POTENTIAL, -40, 40},
     [ACID] = {"acid"},
     [BASE] = {"base"},
+    [PERMITTIVITY] = {"permittivity", NULL, NULL, DIMENSIONLESS, 0, 1e12},
     [PERMITTIVITY_RATIO] = {"permittivity_ratio", NULL, NULL, DIMENSIONLESS, 0, 1e12},
     {0}};
 
-static Status read_sites(Node *map, const Key *key, Sites *sites, Error *error) {
-    static const Key keys[] = {
-        {"sites", "their number on the sphere", NULL, DIMENSIONLESS, 0, 1e12},
-        {"pK", "of their dissociation, such as 4.5", NULL, DIMENSIONLESS, -30, 44},
-        {0}};
+enum {
+    SITES,
+    SITES_PER_AREA,
+    PK
+};
+
+static const Key site_keys[] = {
+    [SITES] = {"sites", "their number on the sphere; or give the 'site_density'", NULL,
+               DIMENSIONLESS, 0, 1e12},
+    [SITES_PER_AREA] = {"site_density", NULL, NULL, SITE_DENSITY, 0, 1000},
+    [PK] = {"pK", "of their dissociation, such as 4.5", NULL, DIMENSIONLESS, -30, 44},
+    {0}};
+
+static Status read_sites(Node *map, const Key *key, Sites *sites, bool *per_area, Error *error) {
     Node *section = NULL;
     if (!node_find(map, key->name))
         return IONCLOUD_OK;
-    TRY(key_section(map, key, keys, &section, error));
-    TRY(key_number(section, &keys[0], &sites->count, error));
-    return key_number(section, &keys[1], &sites->pK, error);
+    TRY(key_section(map, key, site_keys, &section, error));
+    *per_area = node_find(section, site_keys[SITES_PER_AREA].name) != NULL;
+    if (*per_area)
+        TRY(key_forbid(section, &site_keys[SITES], "the site_density is given too. Keep one",
+                       error));
+    TRY(key_number(section, &site_keys[*per_area ? SITES_PER_AREA : SITES], &sites->count, error));
+    return key_number(section, &site_keys[PK], &sites->pK, error);
 }
 
-static Status read_potential(Node *map, SphereDraft *draft, Error *error) {
-    const Key *key = &sphere_keys[SPHERE_POTENTIAL];
+static Status read_potential(Node *map, const Key *key, double temperature, double *potential,
+                             Error *error) {
     bool in_volts = false;
-    TRY(key_number(map, key, &draft->sphere.potential, error));
-    TRY(units_read(node_find(map, key->name), POTENTIAL, &draft->sphere.potential, &in_volts,
-                   error));
-    draft->sphere.potential *= in_volts ? ROOM_TEMPERATURE / draft->temperature : 1;
+    TRY(key_number(map, key, potential, error));
+    TRY(units_read(node_find(map, key->name), POTENTIAL, potential, &in_volts, error));
+    *potential *= in_volts ? ROOM_TEMPERATURE / temperature : 1;
     return IONCLOUD_OK;
 }
 
@@ -58,22 +77,53 @@ static Status read_surface(Node *map, SphereDraft *draft, Error *error) {
         given++;
     if (given > BASE)
         return IONCLOUD_OK;
-    for (int key = given + 1; given < ACID && key <= BASE; key++)
-        TRY(key_forbid(map, &sphere_keys[key],
-                       "a surface has a charge, or a potential, or sites. Keep one of them",
-                       error));
+    const Key *key = &sphere_keys[given];
+    char conflict[160] = "";
+    append(conflict, sizeof conflict,
+           "the %s is given too, and a surface has one charge, or a potential, or sites. Keep one "
+           "of them",
+           key->name);
+    for (int other = given + 1; given < ACID && other <= BASE; other++)
+        TRY(key_forbid(map, &sphere_keys[other], conflict, error));
     if (given < ACID || sphere->surface != REGULATING)
         sphere->acid = sphere->base = (Sites){0, 0};
     sphere->charge = sphere->potential = 0;
-    sphere->surface = given == SPHERE_CHARGE      ? FIXED_CHARGE
-                      : given == SPHERE_POTENTIAL ? FIXED_POTENTIAL
-                                                  : REGULATING;
-    if (given == SPHERE_CHARGE)
-        return key_number(map, &sphere_keys[SPHERE_CHARGE], &sphere->charge, error);
-    if (given == SPHERE_POTENTIAL)
-        return read_potential(map, draft, error);
-    TRY(read_sites(map, &sphere_keys[ACID], &sphere->acid, error));
-    return read_sites(map, &sphere_keys[BASE], &sphere->base, error);
+    sphere->surface = FIXED_CHARGE;
+    draft->charge_form = AS_TOTAL_CHARGE;
+    switch (given) {
+    case SPHERE_CHARGE:
+        return key_number(map, key, &sphere->charge, error);
+    case SPHERE_CHARGE_DENSITY:
+        draft->charge_form = AS_CHARGE_DENSITY;
+        return key_number(map, key, &sphere->charge, error);
+    case ZETA_POTENTIAL:
+        draft->charge_form = AS_ZETA_POTENTIAL;
+        return read_potential(map, key, draft->solvent.temperature, &sphere->charge, error);
+    case SPHERE_POTENTIAL:
+        sphere->surface = FIXED_POTENTIAL;
+        return read_potential(map, key, draft->solvent.temperature, &sphere->potential, error);
+    default:
+        sphere->surface = REGULATING;
+        TRY(read_sites(map, &sphere_keys[ACID], &sphere->acid, &draft->acid_per_area, error));
+        return read_sites(map, &sphere_keys[BASE], &sphere->base, &draft->base_per_area, error);
+    }
+}
+
+static Status read_permittivity(Node *map, SphereDraft *draft, Error *error) {
+    const bool absolute = node_find(map, sphere_keys[PERMITTIVITY].name) != NULL;
+    const Key *key = &sphere_keys[absolute ? PERMITTIVITY : PERMITTIVITY_RATIO];
+    if (!node_find(map, key->name))
+        return IONCLOUD_OK;
+    if (draft->sphere.surface == FIXED_POTENTIAL)
+        return key_forbid(map, key, "has no effect on a sphere at a fixed potential. Remove it",
+                          error);
+    if (absolute)
+        TRY(key_forbid(map, &sphere_keys[PERMITTIVITY_RATIO],
+                       "the permittivity is given too. Keep one", error));
+    double value = 0;
+    TRY(key_number(map, key, &value, error));
+    draft->sphere.contrast = value / (absolute ? draft->solvent.permittivity : 1) - 1;
+    return IONCLOUD_OK;
 }
 
 /* Overwrites what the map gives, and keeps the rest. */
@@ -89,24 +139,8 @@ static Status read_properties(Node *map, SphereDraft *draft, Error *error) {
         TRY(key_number(map, &sphere_keys[DIAMETER], &sphere->radius, error));
         sphere->radius /= 2;
     }
-    if (node_find(map, sphere_keys[PERMITTIVITY_RATIO].name)) {
-        TRY(key_number(map, &sphere_keys[PERMITTIVITY_RATIO], &sphere->contrast, error));
-        sphere->contrast -= 1;
-    }
     TRY(read_surface(map, draft, error));
-    if (sphere->surface == FIXED_POTENTIAL)
-        TRY(key_forbid(map, &sphere_keys[PERMITTIVITY_RATIO],
-                       "has no effect on a sphere at a fixed potential. Remove it", error));
-    return IONCLOUD_OK;
-}
-
-Status sphere_require(Node *map, const Sphere *sphere, Error *error) {
-    Node *missing = NULL;
-    if (isnan(sphere->radius))
-        return key_node(map, &sphere_keys[RADIUS], &missing, error);
-    if (isnan(sphere->charge))
-        return key_node(map, &sphere_keys[SPHERE_CHARGE], &missing, error);
-    return IONCLOUD_OK;
+    return read_permittivity(map, draft, error);
 }
 
 Status sphere_read_defaults(Node *root, Node **section, SphereDraft *draft, Error *error) {
@@ -125,8 +159,7 @@ Status sphere_read(Node *entry, SphereDraft defaults, Sphere *sphere, Error *err
     TRY(key_node(entry, &sphere_keys[POSITION], &position, error));
     TRY(node_vector(position, &sphere_keys[POSITION], defaults.sphere.centre, error));
     TRY(read_properties(entry, &defaults, error));
-    *sphere = defaults.sphere;
-    return sphere_require(entry, sphere, error);
+    return sphere_finish(entry, &defaults, sphere, error);
 }
 
 static Status check_range(double value, const Key *key, const Node *place, Error *error) {
@@ -138,9 +171,39 @@ static Status check_range(double value, const Key *key, const Node *place, Error
                   key->dimension == LENGTH ? ", and check geometry.length_unit" : "");
 }
 
-Status sphere_check_ranges(const Sphere *sphere, const Node *place, Error *error) {
+/* Turns a number per area, of the key `density`, into one of the key `total`. */
+static Status multiply_by_area(const Node *place, double radius, const Key *density,
+                               const Key *total, double *number, Error *error) {
+    *number *= 4 * M_PI * radius * radius;
+    if (fabs(*number) <= total->highest)
+        return IONCLOUD_OK;
+    return REFUSE(place, error,
+                  "on a radius of %g nm the %s comes to %g in all, over the limit of %g. Lower it, "
+                  "and check its unit",
+                  radius, density->name, *number, total->highest);
+}
+
+Status sphere_finish(Node *place, const SphereDraft *draft, Sphere *sphere, Error *error) {
+    Node *missing = NULL;
+    *sphere = draft->sphere;
+    if (isnan(sphere->radius) || isnan(sphere->charge))
+        return key_node(place, &sphere_keys[isnan(sphere->radius) ? RADIUS : SPHERE_CHARGE],
+                        &missing, error);
     for (int k = 0; k < 3; k++)
         TRY(check_range(sphere->centre[k], &sphere_keys[POSITION], place, error));
     TRY(check_range(sphere->radius, &sphere_keys[RADIUS], place, error));
+    if (draft->acid_per_area)
+        TRY(multiply_by_area(place, sphere->radius, &site_keys[SITES_PER_AREA], &site_keys[SITES],
+                             &sphere->acid.count, error));
+    if (draft->base_per_area)
+        TRY(multiply_by_area(place, sphere->radius, &site_keys[SITES_PER_AREA], &site_keys[SITES],
+                             &sphere->base.count, error));
+    if (draft->charge_form == AS_CHARGE_DENSITY)
+        return multiply_by_area(place, sphere->radius, &sphere_keys[SPHERE_CHARGE_DENSITY],
+                                &sphere_keys[SPHERE_CHARGE], &sphere->charge, error);
+    if (draft->charge_form == AS_ZETA_POTENTIAL) {
+        sphere->potential = sphere->charge;
+        sphere->charge = 0;
+    }
     return check_range(sphere->charge, &sphere_keys[SPHERE_CHARGE], place, error);
 }

@@ -8,12 +8,21 @@
 #define SMALLEST_BOX 1e-2
 #define LARGEST_BOX 1e8
 
+typedef enum {
+    AS_TOTAL_CHARGE,
+    AS_CHARGE_DENSITY,
+    AS_ZETA_POTENTIAL
+} ChargeForm;
+
 /* A sphere as far as it has been described: the radius is NaN until it is given, and so is the
- * charge until that or something in its place is. */
+ * charge until that or something in its place is. The charge and the numbers of sites stay as they
+ * were given, because a later key or a file may yet change the radius. */
 typedef struct {
     Sphere sphere;
-    double temperature; /* K, for a potential in volts */
-    bool uncharged;     /* among depletants, where the keys of charge are refused */
+    ChargeForm charge_form;
+    bool acid_per_area, base_per_area;
+    Solvent solvent;
+    bool uncharged; /* among depletants, where the keys of charge are refused */
 } SphereDraft;
 
 /* The section `macroion`. */
@@ -22,7 +31,6 @@ Status sphere_read_defaults(Node *root, Node **section, SphereDraft *draft, Erro
 Status sphere_read_kind(Node *map, SphereDraft *draft, Error *error);
 /* An entry of a list of spheres, on top of the defaults. */
 Status sphere_read(Node *entry, SphereDraft defaults, Sphere *sphere, Error *error);
-/* Refuses the map if the sphere still lacks a property. */
-Status sphere_require(Node *map, const Sphere *sphere, Error *error);
-/* Holds a sphere from a file of positions to the ranges of the keys. */
-Status sphere_check_ranges(const Sphere *sphere, const Node *place, Error *error);
+/* Turns what is given per area into totals. It refuses `place` if the sphere still lacks a
+ * property, or has one outside the range of its key. */
+Status sphere_finish(Node *place, const SphereDraft *draft, Sphere *sphere, Error *error);

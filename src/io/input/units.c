@@ -12,9 +12,15 @@ typedef struct {
     Dimension dimension;
     const char *name;
     double factor, offset;
+    double temperature; /* K at which the factor holds if it goes as 1 / T, and otherwise 0 */
 } Unit;
 
-#define VOLT (1.602176634e-19 / (1.380649e-23 * ROOM_TEMPERATURE)) /* in kT/e */
+#define ELEMENTARY_CHARGE 1.602176634e-19                            /* C */
+#define JOULE (1 / (1.380649e-23 * ROOM_TEMPERATURE))                /* in kT */
+#define VOLT (ELEMENTARY_CHARGE / (1.380649e-23 * ROOM_TEMPERATURE)) /* in kT/e */
+#define NEWTON (1e-9 * JOULE)                                        /* in kT/nm */
+#define PASCAL (1e-27 * JOULE)                                       /* in kT/nm^3 */
+#define AVOGADRO (1e24 * MOLAR)
 
 static const Unit units[] = {
     {LENGTH, "nm", 1, 0},
@@ -44,8 +50,8 @@ static const Unit units[] = {
     {ENERGY, "kT", 1, 0},
     {ENERGY, "kBT", 1, 0},
     {POTENTIAL, "kT/e", 1, 0},
-    {POTENTIAL, "mV", 1e-3 * VOLT, 0},
-    {POTENTIAL, "V", VOLT, 0},
+    {POTENTIAL, "mV", 1e-3 * VOLT, 0, ROOM_TEMPERATURE},
+    {POTENTIAL, "V", VOLT, 0, ROOM_TEMPERATURE},
     {TEMPERATURE, "K", 1, 0},
     {TEMPERATURE, "C", 1, 273.15},
     {MEMORY, "MB", 1e6, 0},
@@ -53,16 +59,56 @@ static const Unit units[] = {
     {MEMORY, "TB", 1e12, 0},
     {MEMORY, "MiB", 1 << 20, 0},
     {MEMORY, "GiB", 1 << 30, 0},
+    {CHARGE_DENSITY, "mC/m2", 1e-21 / ELEMENTARY_CHARGE, 0},
+    {CHARGE_DENSITY, "C/m2", 1e-18 / ELEMENTARY_CHARGE, 0},
+    {CHARGE_DENSITY, "uC/cm2", 1e-20 / ELEMENTARY_CHARGE, 0},
+    {CHARGE_DENSITY, "e/nm2", 1, 0},
+    {CHARGE_DENSITY, "e/um2", 1e-6, 0},
+    {SITE_DENSITY, "nm-2", 1, 0},
+    {SITE_DENSITY, "um-2", 1e-6, 0},
+    {SITE_DENSITY, "cm-2", 1e-14, 0},
+    {SITE_DENSITY, "m-2", 1e-18, 0},
+    {DISPLAYED_FORCE, "kT/nm", 1, 0},
+    {DISPLAYED_FORCE, "kT/um", 1e-3, 0},
+    {DISPLAYED_FORCE, "fN", 1e-15 * NEWTON, 0, ROOM_TEMPERATURE},
+    {DISPLAYED_FORCE, "pN", 1e-12 * NEWTON, 0, ROOM_TEMPERATURE},
+    {DISPLAYED_FORCE, "nN", 1e-9 * NEWTON, 0, ROOM_TEMPERATURE},
+    {DISPLAYED_FORCE, "uN", 1e-6 * NEWTON, 0, ROOM_TEMPERATURE},
+    {DISPLAYED_FORCE, "N", NEWTON, 0, ROOM_TEMPERATURE},
+    {DISPLAYED_ENERGY, "kT", 1, 0},
+    {DISPLAYED_ENERGY, "kBT", 1, 0},
+    {DISPLAYED_ENERGY, "zJ", 1e-21 * JOULE, 0, ROOM_TEMPERATURE},
+    {DISPLAYED_ENERGY, "aJ", 1e-18 * JOULE, 0, ROOM_TEMPERATURE},
+    {DISPLAYED_ENERGY, "J", JOULE, 0, ROOM_TEMPERATURE},
+    {DISPLAYED_ENERGY, "eV", VOLT, 0, ROOM_TEMPERATURE},
+    {DISPLAYED_ENERGY, "kJ/mol", 1e3 * JOULE / AVOGADRO, 0, ROOM_TEMPERATURE},
+    {DISPLAYED_ENERGY, "kcal/mol", 4184 * JOULE / AVOGADRO, 0, ROOM_TEMPERATURE},
+    {DISPLAYED_PRESSURE, "kT/nm3", 1, 0},
+    {DISPLAYED_PRESSURE, "kT/um3", 1e-9, 0},
+    {DISPLAYED_PRESSURE, "mPa", 1e-3 * PASCAL, 0, ROOM_TEMPERATURE},
+    {DISPLAYED_PRESSURE, "Pa", PASCAL, 0, ROOM_TEMPERATURE},
+    {DISPLAYED_PRESSURE, "kPa", 1e3 * PASCAL, 0, ROOM_TEMPERATURE},
+    {DISPLAYED_PRESSURE, "MPa", 1e6 * PASCAL, 0, ROOM_TEMPERATURE},
+    {DISPLAYED_PRESSURE, "bar", 1e5 * PASCAL, 0, ROOM_TEMPERATURE},
 };
 
 static const struct {
     const char *base, *example;
     bool needs_unit;
 } dimensions[] = {
-    [DIMENSIONLESS] = {"", "0.01", false},   [LENGTH] = {"nm", "50 nm", false},
-    [CHARGE] = {"e", "-700", false},         [CONCENTRATION] = {"nm^-3", "40 uM", true},
-    [ENERGY] = {"kT", "1e-4 kT", false},     [TEMPERATURE] = {"K", "298.15 K", false},
-    [POTENTIAL] = {"kT/e", "-77 mV", false}, [MEMORY] = {"bytes", "4 GB", true},
+    [DIMENSIONLESS] = {"", "0.01", false},
+    [LENGTH] = {"nm", "50 nm", false},
+    [CHARGE] = {"e", "-700", false},
+    [CONCENTRATION] = {"nm^-3", "40 uM", true},
+    [ENERGY] = {"kT", "1e-4 kT", false},
+    [TEMPERATURE] = {"K", "298.15 K", false},
+    [POTENTIAL] = {"kT/e", "-77 mV", false},
+    [MEMORY] = {"bytes", "4 GB", true},
+    [CHARGE_DENSITY] = {"e/nm^2", "-2 mC/m2", false},
+    [SITE_DENSITY] = {"nm^-2", "8 nm^-2", false},
+    [DISPLAYED_FORCE] = {"kT/nm", "1 pN", false},
+    [DISPLAYED_ENERGY] = {"kT", "1 kT", false},
+    [DISPLAYED_PRESSURE] = {"kT/nm^3", "1 Pa", false},
 };
 
 const char *units_base(Dimension dimension) {
@@ -72,10 +118,10 @@ const char *units_base(Dimension dimension) {
 /* Spells the symbols in ASCII, so that each unit needs one name. */
 static void transliterate(const char *text, char *plain, size_t size) {
     static const char *const symbols[][2] = {
-        {"\u00B5", "u"}, {"\u03BC", "u"}, {"\u00C5", "A"}, {"\u212B", "A"},
-        {"\u030A", ""},  {"\u00B0", ""},  {"\u00B3", "3"}, {"\u207B", "-"},
-        {"\u2013", "-"}, {"\u2014", "-"}, {"^", ""},       {"\u039C", "U"},
-        {"\u00E5", "a"}, {"\u00F6", "o"}, {"\u00B9", "1"}, {"\u00B7", " "}};
+        {"\u00B5", "u"}, {"\u03BC", "u"}, {"\u00C5", "A"}, {"\u212B", "A"}, {"\u030A", ""},
+        {"\u00B0", ""},  {"\u00B3", "3"}, {"\u207B", "-"}, {"\u2013", "-"}, {"\u2014", "-"},
+        {"^", ""},       {"\u039C", "U"}, {"\u00E5", "a"}, {"\u00F6", "o"}, {"\u00B9", "1"},
+        {"\u00B7", " "}, {"\u00B2", "2"}};
     plain[0] = '\0';
     while (*text) {
         int s = 0;
@@ -85,7 +131,7 @@ static void transliterate(const char *text, char *plain, size_t size) {
             /* A caret goes only from a unit: "10^3" must not become 103. */
             const size_t used = strlen(plain);
             const bool after_digit = used > 0 && isdigit((unsigned char)plain[used - 1]);
-            const bool power = strchr("^13-", *symbols[s][1] ? *symbols[s][1] : *text) != NULL;
+            const bool power = strchr("^123-", *symbols[s][1] ? *symbols[s][1] : *text) != NULL;
             append(plain, size, "%s%s", after_digit && power ? "?" : "", symbols[s][1]);
             text += strlen(symbols[s][0]);
         } else
@@ -99,24 +145,33 @@ static const char *usual_spelling(const char *name) {
         {"nanometers", "nm"}, {"nanometres", "nm"}, {"micrometers", "um"}, {"micrometres", "um"},
         {"microns", "um"},    {"angstroms", "A"},   {"molar", "M"},        {"millimolar", "mM"},
         {"micromolar", "uM"}, {"mol/dm3", "M"},     {"mol dm-3", "M"},     {"mol L-1", "M"},
-        {"mmol L-1", "mM"},   {"umol L-1", "uM"},   {"mol m-3", "mM"},     {"k_BT", "kT"}};
+        {"mmol L-1", "mM"},   {"umol L-1", "uM"},   {"mol m-3", "mM"},     {"k_BT", "kT"},
+        {"mC m-2", "mC/m2"},  {"C m-2", "C/m2"},    {"uC cm-2", "uC/cm2"}, {"e nm-2", "e/nm2"},
+        {"/nm2", "nm-2"},     {"1/nm2", "nm-2"},    {"sites/nm2", "nm-2"}};
     for (int s = 0; s < COUNT_OF(spellings); s++)
         if (strcasecmp(name, spellings[s][0]) == 0)
             return spellings[s][1];
     return name;
 }
 
-/* The case is free, unless that spelling is a unit of something else, as "mm" is. */
+/* The case is free, unless that spelling is a unit of something else, as "mm" is, or could be
+ * either of two, as "mpa" could. */
 static const Unit *find_unit(Dimension dimension, const char *name) {
     const Unit *loose = NULL;
+    bool ambiguous = false;
     name = usual_spelling(name);
     for (const Unit *unit = units; unit < units + COUNT_OF(units); unit++) {
-        if (strcmp(unit->name, name) == 0)
-            return unit->dimension == dimension ? unit : NULL;
-        if (unit->dimension == dimension && strcasecmp(unit->name, name) == 0)
+        const bool exact = strcmp(unit->name, name) == 0;
+        if (unit->dimension != dimension)
+            ambiguous |= exact;
+        else if (exact)
+            return unit;
+        else if (strcasecmp(unit->name, name) == 0) {
+            ambiguous |= loose != NULL;
             loose = unit;
+        }
     }
-    return loose;
+    return ambiguous ? NULL : loose;
 }
 
 double units_size(Dimension dimension, const char *name) {
@@ -124,6 +179,26 @@ double units_size(Dimension dimension, const char *name) {
     transliterate(name, plain, sizeof plain);
     const Unit *unit = find_unit(dimension, plain);
     return unit ? unit->factor : 0;
+}
+
+static void list_units(Dimension dimension, char *list, size_t size) {
+    for (const Unit *unit = units; unit < units + COUNT_OF(units); unit++)
+        if (unit->dimension == dimension)
+            append(list, size, "%s%s", list[0] ? ", " : "", unit->name);
+}
+
+Status units_read_name(const Node *node, Dimension dimension, double temperature, DisplayUnit *unit,
+                       Error *error) {
+    char plain[32], known[200] = "";
+    transliterate(node->text, plain, sizeof plain);
+    const Unit *found = find_unit(dimension, plain);
+    list_units(dimension, known, sizeof known);
+    if (!found)
+        return REFUSE(node, error, "needs the name of a unit. Use one of: %s", known);
+    *unit = (DisplayUnit){found->name,
+                          found->factor *
+                              (found->temperature > 0 ? found->temperature / temperature : 1)};
+    return IONCLOUD_OK;
 }
 
 /* `rest` is what follows the number, in ASCII as far as it can be. */
@@ -140,9 +215,7 @@ static Status refuse_unit(const Node *node, const char *rest, Dimension dimensio
                           "encoding. Save the file as UTF-8, or write u for micro, as in uM and um",
                           node->text);
     char known[200] = "";
-    for (const Unit *unit = units; unit < units + COUNT_OF(units); unit++)
-        if (unit->dimension == dimension)
-            append(known, sizeof known, "%s%s", known[0] ? ", " : "", unit->name);
+    list_units(dimension, known, sizeof known);
     if (!known[0])
         return REFUSE(node, error, "'%.60s' is not a plain number. Write one such as %s",
                       node->text, dimensions[dimension].example);
@@ -179,7 +252,7 @@ Status units_read(const Node *node, Dimension dimension, double *value, bool *in
         if (!unit)
             return refuse_unit(node, end, dimension, error);
         if (in_volts)
-            *in_volts = dimension == POTENTIAL && unit->factor != 1;
+            *in_volts = unit->temperature > 0;
         *value = *value * unit->factor + unit->offset;
     }
     if (!isfinite(*value))

@@ -98,6 +98,7 @@ static void exchange_quantities(Archive *archive, Array group, Found *get, size_
     }
 
 GIVEN(separation, true, point->separation)
+GIVEN(gap, true, point->gap)
 GIVEN(volume_fraction, true, point->volume_fraction)
 GIVEN(box, true, point->box[n])
 GIVEN(sphere_count, true, (double)point->count)
@@ -110,8 +111,11 @@ static void exchange_spheres(Archive *archive) {
     const size_t spheres = archive->widest->sphere_count;
     exchange_given(archive,
                    (Array){"separation", "nm",
-                           "by point: between centres in a named shape, and otherwise NaN"},
+                           "by point: between centres 0 and 1 in a named shape, and otherwise NaN"},
                    separation);
+    if (!isnan(archive->job->points[0].gap))
+        exchange_given(archive,
+                       (Array){"gap", "nm", "by point: between the surfaces of neighbours"}, gap);
     exchange_given(archive,
                    (Array){"volume_fraction", NULL,
                            "by point: of a lattice or a spherical cell, and otherwise NaN"},
@@ -302,6 +306,18 @@ static void write_ions(Hdf5File *file, const Job *job) {
                "by species, at the first point");
 }
 
+static void write_display_units(Hdf5File *file, const Job *job) {
+    for (int k = 0; k < DISPLAY_COUNT; k++) {
+        if (!job->units[k].name)
+            continue;
+        char path[64] = "";
+        append(path, sizeof path, "display_units/%s", displayed_names[k]);
+        hdf5_array(file, path, H5T_NATIVE_DOUBLE, (Extent){{0}}, &job->units[k].size, own_units[k],
+                   "the size of the unit that tables and plots show");
+        hdf5_text_attribute(file, path, "name", job->units[k].name);
+    }
+}
+
 static void write_job(Hdf5File *file, const Job *job) {
     const int format = ARCHIVE_FORMAT_VERSION;
     const char *input = job->input;
@@ -315,6 +331,7 @@ static void write_job(Hdf5File *file, const Job *job) {
                  "a run file for this job, with overrides, defaults and mesh written out");
     if (!job->depletants)
         write_ions(file, job);
+    write_display_units(file, job);
 }
 
 static Archive archive_of(const Results *results, Hdf5File file, bool restoring) {
@@ -375,13 +392,23 @@ static Status restore_points(Hdf5File *file, int count, Results *results, Error 
     return IONCLOUD_OK;
 }
 
-/* The next line of a saved input that can change a converged number, and its length. */
+/* Whether the line opens a section that cannot change a converged number. */
+static bool is_harmless(const char *line) {
+    static const char *const keys[] = {"memory_limit:", "units:"};
+    for (int k = 0; k < COUNT_OF(keys); k++)
+        if (strncmp(line, keys[k], strlen(keys[k])) == 0)
+            return true;
+    return false;
+}
+
+/* The next line of a saved input outside those sections, and its length. */
 static int next_line(const char **text) {
-    static const char harmless[] = "memory_limit:";
     *text += strspn(*text, "\n");
-    if (strncmp(*text, harmless, strlen(harmless)) == 0)
-        *text += strcspn(*text, "\n");
-    *text += strspn(*text, "\n");
+    while (is_harmless(*text))
+        do {
+            *text += strcspn(*text, "\n");
+            *text += strspn(*text, "\n");
+        } while (**text == ' ');
     return (int)strcspn(*text, "\n");
 }
 

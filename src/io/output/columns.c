@@ -18,7 +18,9 @@ static bool name_term(const PointResult *point, int index, TermStyle style, char
     return point->terms[index].congruent == index;
 }
 
-bool next_column(const Results *results, int point, TermStyle style, int *index, Column *column) {
+/* In the program's own units. */
+static bool find_column(const Results *results, int point, TermStyle style, int *index,
+                        Column *column) {
     const Job *job = results->job;
     const PointResult *at = &results->points[point], *widest = results_widest(results);
     const int ions = SCALAR_COUNT, surfaces = ions + job_reported_species(job);
@@ -61,4 +63,12 @@ bool next_column(const Results *results, int point, TermStyle style, int *index,
         }
     }
     return false;
+}
+
+bool next_column(const Results *results, int point, TermStyle style, int *index, Column *column) {
+    if (!find_column(results, point, style, index, column))
+        return false;
+    column->quantity = display_quantity(results->job->units, column->unit, column->quantity);
+    column->unit = display_unit(results->job->units, column->unit).name;
+    return true;
 }

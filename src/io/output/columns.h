@@ -16,5 +16,5 @@ typedef enum {
 } TermStyle;
 
 /* Gives the column at or after *index and moves past it; false at the end. Every point has the
- * columns of the one with the most spheres. */
+ * columns of the one with the most spheres. It is in the units that the job displays. */
 bool next_column(const Results *results, int point, TermStyle style, int *index, Column *column);

@@ -1,16 +1,20 @@
 #include "io/output/comparisons.h"
 
-#include "io/output/cells.h"
 #include "io/output/json.h"
 
 #include <math.h>
 #include <string.h>
 
-void entry_text(const Entry *entry, char text[64]) {
-    if (entry->has_error || !isfinite(entry->quantity.value))
-        quantity_text(entry->quantity, text);
+Heading entry_heading(const Entry *entry, const DisplayUnit *units) {
+    return heading_of(entry->label.name, display_unit(units, entry->label.unit).name);
+}
+
+void entry_text(const Entry *entry, const DisplayUnit *units, char text[64]) {
+    const ioncloud_quantity quantity = display_quantity(units, entry->label.unit, entry->quantity);
+    if (entry->has_error || !isfinite(quantity.value))
+        quantity_text(quantity, text);
     else
-        snprintf(text, 64, "%.7g", entry->quantity.value);
+        snprintf(text, 64, "%.7g", quantity.value);
 }
 
 void comparison_print_notes(const Comparison *comparison, FILE *stream) {
@@ -18,13 +22,12 @@ void comparison_print_notes(const Comparison *comparison, FILE *stream) {
         fprintf(stream, "Note: %s.\n", comparison->notes[n].text);
 }
 
-void comparison_print(const Comparison *comparison, FILE *stream) {
+void comparison_print(const Comparison *comparison, const DisplayUnit *units, FILE *stream) {
     for (int e = 0; e < comparison->entry_count; e++) {
         const Entry *entry = &comparison->entries[e];
         char text[64];
-        entry_text(entry, text);
-        fprintf(stream, " %45s %*s\n", heading_of(entry->label.name, entry->label.unit).text,
-                COLUMN_WIDTH, text);
+        entry_text(entry, units, text);
+        fprintf(stream, " %45s %*s\n", entry_heading(entry, units).text, COLUMN_WIDTH, text);
     }
     comparison_print_notes(comparison, stream);
 }
@@ -36,7 +39,8 @@ bool curve_starts_table(const Comparison *comparison, int curve) {
     return true;
 }
 
-void comparison_print_csv(const Comparison *comparison, const char *table, FILE *stream) {
+void comparison_print_csv(const Comparison *comparison, const char *table, const DisplayUnit *units,
+                          FILE *stream) {
     for (int row = -1, rows = 0; row < rows; row++) {
         const char *separator = "";
         for (int c = 0; c < comparison->curve_count; c++) {
@@ -46,10 +50,11 @@ void comparison_print_csv(const Comparison *comparison, const char *table, FILE 
             fputs(separator, stream);
             separator = ",";
             rows = curve->count > rows ? curve->count : rows;
+            const DisplayUnit unit = display_unit(units, curve->label.unit);
             if (row < 0)
-                fputs(csv_heading(curve->label.name, "", curve->label.unit).text, stream);
+                fputs(csv_heading(curve->label.name, "", unit.name).text, stream);
             else if (row < curve->count)
-                csv_number(curve->values[row], stream);
+                csv_number(curve->values[row] / unit.size, stream);
         }
         fputc('\n', stream);
     }

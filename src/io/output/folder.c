@@ -196,7 +196,8 @@ Status folder_open(const char *directory, bool afresh, Results *results, FolderL
                                                   : IONCLOUD_OK;
 }
 
-static Status save_tables(const char *directory, const Comparison *summary, Error *error) {
+static Status save_tables(const char *directory, const Results *results, Error *error) {
+    const Comparison *summary = &results->response;
     char folder[PATH_MAX];
     snprintf(folder, sizeof folder, "%s/response_tables", directory);
     for (int c = 0; c < summary->curve_count; c++) {
@@ -207,7 +208,7 @@ static Status save_tables(const char *directory, const Comparison *summary, Erro
         snprintf(name, sizeof name, "%s.csv", summary->curves[c].table);
         mkdir(folder, 0777);
         TRY(atomic_open(folder, name, &file, error));
-        comparison_print_csv(summary, summary->curves[c].table, file.stream);
+        comparison_print_csv(summary, summary->curves[c].table, results->job->units, file.stream);
         TRY(atomic_close(&file, error));
     }
     return IONCLOUD_OK;
@@ -233,5 +234,5 @@ Status folder_save(const char *directory, const Results *results, Error *error) 
         scene_print(results->job, directory, file.stream);
         TRY(atomic_close(&file, error));
     }
-    return save_tables(directory, &results->response, error);
+    return save_tables(directory, results, error);
 }

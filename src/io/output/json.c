@@ -89,6 +89,8 @@ static json_t *point_json(const Results *results, int index) {
     json_t *object = json_object();
     if (!isnan(configuration->separation))
         object = with_member(object, "separation", json_real(configuration->separation));
+    if (!isnan(configuration->gap))
+        object = with_member(object, "gap", json_real(configuration->gap));
     if (!isnan(configuration->volume_fraction))
         object = with_member(object, "volume_fraction", json_real(configuration->volume_fraction));
     if (job->frames && !isnan(job->frames->at[index].step))

@@ -99,7 +99,7 @@ static void print_text(const LiquidReport *report, FILE *stream) {
         if (tables[t].printed)
             print_scan(results, tables[t].name, stream);
     fputc('\n', stream);
-    comparison_print(results, stream);
+    comparison_print(results, NULL, stream);
 }
 
 Status liquid_report_print(const LiquidReport *report, ioncloud_format format, FILE *stream,
@@ -188,7 +188,7 @@ static Status save_table(const LiquidReport *report, const char *directory, cons
     else if (report->inversion)
         print_potential(&report->results, false, file.stream);
     else
-        comparison_print_csv(&report->results, table, file.stream);
+        comparison_print_csv(&report->results, table, NULL, file.stream);
     return atomic_close(&file, error);
 }
 

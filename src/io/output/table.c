@@ -26,15 +26,21 @@ static void print_verdict(const PointResult *point, FILE *stream) {
     fputc('\n', stream);
 }
 
-static const char *scan_heading(const Job *job) {
-    return !isnan(job->points[0].separation)        ? "separation / nm"
-           : !isnan(job->points[0].volume_fraction) ? "volume fraction"
-                                                    : "          frame";
+static void print_scan_heading(const Job *job, FILE *stream) {
+    const Configuration *first = job->points;
+    const char *length = display_unit(job->units, "nm").name;
+    const Heading heading = !isnan(first->gap)               ? heading_of("gap", length)
+                            : !isnan(first->separation)      ? heading_of("separation", length)
+                            : !isnan(first->volume_fraction) ? heading_of("volume fraction", "")
+                                                             : heading_of("frame", "");
+    fprintf(stream, "%15s", heading.text);
 }
 
 static void print_scan_value(const Job *job, int point, FILE *stream) {
-    fprintf(stream, "%15.7g",
-            isnan(job_scan_value(job, point)) ? point : job_scan_value(job, point));
+    const bool is_length = !isnan(job->points[point].separation);
+    const double value =
+        job_scan_value(job, point) / display_unit(job->units, is_length ? "nm" : "").size;
+    fprintf(stream, "%15.7g", isnan(value) ? point : value);
 }
 
 /* One row for each point. */
@@ -42,7 +48,7 @@ static void print_scan(const Results *results, FILE *stream) {
     /* Frames do not share their symmetry. */
     const TermStyle style = isnan(job_scan_value(results->job, 0)) ? EVERY_TERM : DISTINCT_TERMS;
     Column column;
-    fputs(scan_heading(results->job), stream);
+    print_scan_heading(results->job, stream);
     for (int n = 0; next_column(results, 0, style, &n, &column);)
         print_heading(&column, stream);
     fputc('\n', stream);
@@ -65,8 +71,12 @@ static void print_point(const Results *results, FILE *stream) {
 }
 
 static void print_forces(const Results *results, bool scan, FILE *stream) {
-    fprintf(stream, "\n%s %6s %14s %14s %14s %9s   (forces in kT/nm)\n",
-            scan ? scan_heading(results->job) : "", "sphere", "x", "y", "z", "error");
+    const DisplayUnit unit = display_unit(results->job->units, "kT/nm");
+    fputc('\n', stream);
+    if (scan)
+        print_scan_heading(results->job, stream);
+    fprintf(stream, " %6s %14s %14s %14s %9s   (forces in %s)\n", "sphere", "x", "y", "z", "error",
+            unit.name);
     for (int p = 0; p < results->count; p++)
         for (int i = 0; i < results->job->points[p].count; i++) {
             const Force *force = &results->points[p].forces[i];
@@ -74,23 +84,25 @@ static void print_forces(const Results *results, bool scan, FILE *stream) {
                 print_scan_value(results->job, p, stream);
             fprintf(stream, " %6d", i);
             if (!isnan(force->error))
-                fprintf(stream, " %14.7g %14.7g %14.7g %9.1e", force->value[0], force->value[1],
-                        force->value[2], error_rounded_up(force->error));
+                fprintf(stream, " %14.7g %14.7g %14.7g %9.1e", force->value[0] / unit.size,
+                        force->value[1] / unit.size, force->value[2] / unit.size,
+                        error_rounded_up(force->error / unit.size));
             print_verdict(&results->points[p], stream);
         }
 }
 
-static int width_of(const Entry *entry) {
-    const int length = (int)strlen(heading_of(entry->label.name, entry->label.unit).text) + 1;
+static int width_of(const Entry *entry, const DisplayUnit *units) {
+    const int length = (int)strlen(entry_heading(entry, units).text) + 1;
     return length > COLUMN_WIDTH ? length : COLUMN_WIDTH;
 }
 
 static void print_response_scan(const Results *results, const Entry *first, const Entry *end,
                                 FILE *stream) {
-    fprintf(stream, "\n%s", scan_heading(results->job));
+    const DisplayUnit *units = results->job->units;
+    fputc('\n', stream);
+    print_scan_heading(results->job, stream);
     for (const Entry *like = first; like < end; like++)
-        fprintf(stream, " %*s", width_of(like),
-                heading_of(like->label.name, like->label.unit).text);
+        fprintf(stream, " %*s", width_of(like, units), entry_heading(like, units).text);
     fputc('\n', stream);
     for (int p = 0; p < results->count; p++) {
         print_scan_value(results->job, p, stream);
@@ -98,8 +110,8 @@ static void print_response_scan(const Results *results, const Entry *first, cons
             const Entry *entry = comparison_find(&results->points[p].response, like->label.name);
             char text[64] = "-";
             if (entry)
-                entry_text(entry, text);
-            fprintf(stream, " %*s", width_of(like), text);
+                entry_text(entry, units, text);
+            fprintf(stream, " %*s", width_of(like, units), text);
         }
         print_verdict(&results->points[p], stream);
     }
@@ -109,7 +121,7 @@ static void print_response(const Results *results, FILE *stream) {
     const Comparison all = results->reported;
     fputs("\nSimpler theories\n", stream);
     if (results->count == 1)
-        comparison_print(&results->points[0].response, stream);
+        comparison_print(&results->points[0].response, results->job->units, stream);
     else {
         for (int e = 0; e < all.entry_count; e += RESPONSE_COLUMNS) {
             const int end =
@@ -120,7 +132,7 @@ static void print_response(const Results *results, FILE *stream) {
     }
     if (results->response.entry_count > 0)
         fputc('\n', stream);
-    comparison_print(&results->response, stream);
+    comparison_print(&results->response, results->job->units, stream);
 }
 
 /* Frames may differ in their spheres and their boxes. */
@@ -141,8 +153,12 @@ static void print_model(const Job *job, FILE *stream) {
     else
         fprintf(stream, "%s theory, ",
                 job->electrolyte.linearised ? "Debye-Hueckel" : "Poisson-Boltzmann");
+    const DisplayUnit length = display_unit(job->units, "nm");
     if (!job->depletants && points_share(job, job_kappa))
-        fprintf(stream, "Debye length %.5g nm, ", 1 / job_kappa(job, 0));
+        fprintf(stream, "Debye length %.5g %s, ", 1 / job_kappa(job, 0) / length.size, length.name);
+    const IndexMatching matching = job_index_matching(job);
+    if (matching != NONE_MATCHED)
+        fputs(matching == ALL_MATCHED ? "index-matched, " : "partly index-matched, ", stream);
     if (job->boundary == BOUNDARY_PERIODIC && points_share(job, sphere_count))
         fprintf(stream, "a box of %d sphere%s, ", job->points[0].count,
                 job->points[0].count > 1 ? "s" : "");

@@ -158,9 +158,13 @@ static void add_fit(const Scan *scan, Sample *samples) {
 }
 
 static void fill(Scan *scan, Sample *samples) {
-    static const char *const theories[] = {"linear", "corrected", "debye_huckel", "with_cubic",
-                                           "renormalised"};
+    static const char *const theories[] = {"linear",     "corrected",    "debye_huckel",
+                                           "with_cubic", "renormalised", "derjaguin"};
     const Job *job = scan->results->job;
+    for (int p = 0; p < scan->results->count; p++)
+        scan->column[p] = job->points[p].gap;
+    if (!isnan(job->points[0].gap))
+        add_column(scan, "gap", "", "nm", "between the surfaces");
     for (int p = 0; p < scan->results->count; p++) {
         scan->column[p] = job->points[p].separation;
         if (job_reports(job, RELATIVE_ENERGY) &&

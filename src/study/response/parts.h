@@ -8,6 +8,7 @@
 Status add_formulas(const Trial *trial, Error *error);
 PetscErrorCode add_rungs(const Study *study, const Trial *trial);
 PetscErrorCode add_renormalised(const Study *study, const Trial *trial);
+void add_derjaguin(const Trial *trial);
 void add_bulk_state(const Trial *trial);
 /* The one part for depletants. */
 PetscErrorCode add_ideal_depletants(const Study *study, const Trial *trial);
