@@ -4,7 +4,8 @@
 static const char *const names[EVENT_COUNT] = {
     [EVENT_GRID_SETUP] = "IonGridSetUp",   [EVENT_FUNCTIONAL] = "IonFunctional",
     [EVENT_HESSIAN] = "IonHessian",        [EVENT_PRECONDITIONER_SETUP] = "IonPCSetUp",
-    [EVENT_PRECONDITIONER] = "IonPCApply", [EVENT_FORCES] = "IonForces"};
+    [EVENT_PRECONDITIONER] = "IonPCApply", [EVENT_FORCES] = "IonForces",
+    [EVENT_PAIR_SOLVE] = "IonPairSolve",   [EVENT_TRIAL_QUADRATURE] = "IonMultiplet"};
 
 static bool registered;
 static PetscLogEvent handles[EVENT_COUNT];

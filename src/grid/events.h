@@ -10,7 +10,9 @@ typedef enum {
     EVENT_HESSIAN,    /* one product with a vector */
     EVENT_PRECONDITIONER_SETUP,
     EVENT_PRECONDITIONER,
-    EVENT_FORCES, /* and the pressure */
+    EVENT_FORCES,           /* and the pressure */
+    EVENT_PAIR_SOLVE,       /* at one degree, with its set-up */
+    EVENT_TRIAL_QUADRATURE, /* of a multiplet's pair orbitals */
     EVENT_COUNT
 } Event;
 

@@ -181,6 +181,13 @@ void cluster_destroy(Cluster *cluster) {
     memset(cluster, 0, sizeof *cluster);
 }
 
+double cluster_largest_radius(const Cluster *cluster) {
+    double largest = 0;
+    for (int i = 0; i < cluster->count; i++)
+        largest = fmax(largest, cluster->spheres[i].radius);
+    return largest;
+}
+
 static Subset subset_image(const Cluster *cluster, int operation, Subset subset) {
     if (subset == ALL_SPHERES)
         return subset;

@@ -33,6 +33,8 @@ Status cluster_create(const Configuration *configuration, bool turn, Cluster *cl
                       Error *error);
 void cluster_destroy(Cluster *cluster);
 
+double cluster_largest_radius(const Cluster *cluster);
+
 void frame_from_user(const Frame *frame, const double user[3], double local[3]);
 
 /* Bit k is set if reversing axis k leaves both the cluster and the subset as they are. */

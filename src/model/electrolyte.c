@@ -66,6 +66,12 @@ double electrolyte_density(const Electrolyte *electrolyte, int species, double p
     return ion->density * (electrolyte->linearised ? 1 + x : exp(x));
 }
 
+double electrolyte_excess_density(const Electrolyte *electrolyte, int species, double phi) {
+    const Species *ion = &electrolyte->species[species];
+    const double x = -ion->valence * phi;
+    return ion->density * (electrolyte->linearised ? x : expm1(x));
+}
+
 bool electrolyte_add(Electrolyte *electrolyte, Species ions) {
     if (ions.density == 0 && ions.number == 0)
         return true;

@@ -58,6 +58,8 @@ void electrolyte_responses(const Electrolyte *electrolyte, int count, const doub
 /* The charge density less its linear part, without the cancellation of taking that difference. */
 double electrolyte_nonlinear_charge(const Electrolyte *electrolyte, double phi);
 double electrolyte_density(const Electrolyte *electrolyte, int species, double phi);
+/* That less the density where the potential is zero, to full relative precision. */
+double electrolyte_excess_density(const Electrolyte *electrolyte, int species, double phi);
 
 /* Adds ions, to the species of that valence if there is one. False if there is no room. */
 bool electrolyte_add(Electrolyte *electrolyte, Species ions);

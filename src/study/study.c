@@ -54,6 +54,7 @@ PetscErrorCode study_create_part(const Study *whole, MPI_Comm comm, int teams, S
 PetscErrorCode study_destroy(Study *study) {
     PetscFunctionBeginUser;
     PetscCall(study->functional->destroy(study->functional));
+    PetscCall(expansion_destroy(&study->expansion));
     cluster_destroy(&study->cluster);
     PetscCall(team_destroy(&study->team));
     PetscCallMPI(MPI_Comm_free(&study->team.comm));
@@ -61,8 +62,9 @@ PetscErrorCode study_destroy(Study *study) {
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Starts a result with every number NaN. Its reason is set if the point cannot be solved. */
-static PetscErrorCode turn_to(Study *study, int index, PointResult *result, Point *point) {
+/* Starts a result with every number NaN, and finds how well the expansion suits the point. */
+static PetscErrorCode turn_to(Study *study, int index, PointResult *result, Point *point,
+                              ExpansionFit *fit) {
     PetscFunctionBeginUser;
     const Configuration *configuration = &study->job->points[index];
     Error error;
@@ -71,16 +73,37 @@ static PetscErrorCode turn_to(Study *study, int index, PointResult *result, Poin
     CALL_STATUS(point_result_start(study->job, index, result, &error), error);
     cluster_destroy(&study->cluster);
     CALL_STATUS(cluster_create(configuration, true, &study->cluster, &error), error);
-    PetscCall(study->functional->place(study->functional, &study->cluster, &error));
-    append(result->reason, sizeof result->reason, "%s", error.message);
+    int ranks = 1;
+    PetscCallMPI(MPI_Comm_size(study->team.comm, &ranks));
+    PetscCall(expansion_place(&study->expansion, point, study->memory / ranks, fit));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Gives the result a reason if the grid cannot describe the point. */
+static PetscErrorCode place_on_grid(const Point *point) {
+    PetscFunctionBeginUser;
+    Error failure;
+    PetscCall(point->functional->place(point->functional, point->cluster, &failure));
+    append(point->result->reason, sizeof point->result->reason, "%s", failure.message);
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The grids that every point needs. */
+static PetscErrorCode plan_grids(const Point *point, Plan *plan) {
+    PetscFunctionBeginUser;
+    const Ladder ladder = ladder_first(&point->job->mesh);
+    plan->resolution = ladder_top(&ladder);
+    PetscCall(place_on_grid(point));
+    if (!point->result->reason[0])
+        PetscCall(point_cost(point, plan->resolution, &plan->cost, &plan->solves));
+    plan->cost.seconds *= ladder_work(&ladder);
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode study_plan(Study *study, Plan *plan) {
     PetscFunctionBeginUser;
     const Job *job = study->job;
-    const Ladder ladder = ladder_first(&job->mesh);
-    *plan = (Plan){.resolution = ladder_top(&ladder)};
+    *plan = (Plan){.point = 0};
     for (int index = 0; index < job->point_count && plan->cost.bytes <= study->memory; index++) {
         if (index > 0)
             PetscCall(interrupt_poll(study->comm, &plan->interrupted));
@@ -90,13 +113,17 @@ PetscErrorCode study_plan(Study *study, Plan *plan) {
         }
         PointResult result;
         Point point;
-        Plan one = {.point = index, .resolution = plan->resolution};
-        PetscCall(turn_to(study, index, &result, &point));
-        if (!result.reason[0])
-            PetscCall(point_cost(&point, one.resolution, &one.cost, &one.solves));
+        ExpansionFit fit = EXPANSION_UNFIT;
+        Plan one = {.point = index};
+        PetscCall(turn_to(study, index, &result, &point, &fit));
+        if (fit == EXPANSION_FIRST_CHOICE) {
+            one.scheme = expansion_scheme(&point);
+            PetscCall(expansion_cost(&study->expansion, &point, &one.cost, &one.solves));
+        } else
+            PetscCall(plan_grids(&point, &one));
         point_result_clear(&result);
-        plan->seconds = one.seconds = plan->seconds + one.cost.seconds * ladder_work(&ladder);
-        if (one.cost.bytes > plan->cost.bytes)
+        plan->seconds = one.seconds = plan->seconds + one.cost.seconds;
+        if (index == 0 || one.cost.bytes > plan->cost.bytes)
             *plan = one;
     }
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -133,15 +160,83 @@ Status study_refuse_if_too_large(const Study *study, const Plan *plan, Error *er
     return IONCLOUD_OK;
 }
 
+typedef struct {
+    Study *study;
+    const double *ceilings;
+    char label[64];
+} Attempt;
+
+static PetscErrorCode solve_by_expansion(const Attempt *attempt, const Point *point) {
+    PetscFunctionBeginUser;
+    Study *study = attempt->study;
+    int teams = 1;
+    PetscCallMPI(MPI_Comm_size(study->across, &teams));
+    PetscCall(expansion_solve(&study->expansion, point,
+                              &(Summation){study->comm, study->memory * teams, study->memory,
+                                           attempt->ceilings, attempt->label}));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The plan has made sure of the memory for a first choice, but not for a second. */
+static PetscErrorCode solve_on_grids(const Attempt *attempt, const Point *point, bool planned) {
+    PetscFunctionBeginUser;
+    Plan plan = {.point = 0};
+    PetscCall(planned ? place_on_grid(point) : plan_grids(point, &plan));
+    if (!point->result->reason[0] && plan.cost.bytes <= attempt->study->memory &&
+        cost_is_indexable(&plan.cost))
+        PetscCall(refine_point(point, attempt->study->memory, attempt->ceilings, attempt->label));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The error bar of what is hardest to get. It is NaN for a result without numbers. */
+static double telling_error(const PointResult *result) {
+    double error = result->term_count > 0 ? result->terms[result->term_count - 1].energy.error
+                                          : result->scalars[FREE_ENERGY].error;
+    for (int i = 0; result->forces && i < result->sphere_count; i++)
+        error = i == 0 ? result->forces[i].error : fmax(error, result->forces[i].error);
+    return error;
+}
+
+/* Solves a point that has missed the tolerance by the other scheme, and keeps the better result. */
+static PetscErrorCode try_other_scheme(const Attempt *attempt, int index, const Point *first) {
+    PetscFunctionBeginUser;
+    PointResult *result = first->result, other;
+    Point second = *first;
+    Error error;
+    second.result = &other;
+    CALL_STATUS(point_result_start(first->job, index, &other, &error), error);
+    PetscCall(result->scheme == SCHEME_GRID ? solve_by_expansion(attempt, &second)
+                                            : solve_on_grids(attempt, &second, false));
+    result->newton_steps = other.newton_steps += result->newton_steps;
+    result->linear_steps = other.linear_steps += result->linear_steps;
+    other.short_of_memory = !other.converged && (other.short_of_memory || result->short_of_memory);
+    result->short_of_memory = other.short_of_memory;
+    const double errors[2] = {telling_error(result), telling_error(&other)};
+    const bool better = other.converged || (!isnan(errors[1]) && !(errors[0] <= errors[1]));
+    point_result_clear(better ? result : &other);
+    if (better)
+        *result = other;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode study_solve(Study *study, int index, const double *ceilings, PointResult *result) {
     PetscFunctionBeginUser;
     const double start = MPI_Wtime();
-    char label[64];
-    snprintf(label, sizeof label, "point %d of %d", index + 1, study->job->point_count);
+    Attempt attempt = {study, ceilings};
+    snprintf(attempt.label, sizeof attempt.label, "point %d of %d", index + 1,
+             study->job->point_count);
     Point point;
-    PetscCall(turn_to(study, index, result, &point));
-    if (!result->reason[0])
-        PetscCall(refine_point(&point, study->memory, ceilings, label));
+    ExpansionFit fit = EXPANSION_UNFIT;
+    bool interrupted = false;
+    PetscCall(turn_to(study, index, result, &point, &fit));
+    PetscCall(fit == EXPANSION_FIRST_CHOICE ? solve_by_expansion(&attempt, &point)
+                                            : solve_on_grids(&attempt, &point, true));
+    PetscCall(interrupt_poll(study->comm, &interrupted));
+    if (!result->converged && !interrupted &&
+        (fit == EXPANSION_SECOND_CHOICE ||
+         (fit == EXPANSION_FIRST_CHOICE && expansion_may_yield_to_grid(&point))))
+        PetscCall(try_other_scheme(&attempt, index, &point));
+    study->sampler = result->scheme == SCHEME_GRID ? study->functional : study->expansion.sampler;
     result->seconds = MPI_Wtime() - start;
     PetscCallMPI(MPI_Bcast(&result->seconds, 1, MPI_DOUBLE, 0, study->comm));
     PetscFunctionReturn(PETSC_SUCCESS);

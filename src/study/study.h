@@ -1,8 +1,8 @@
-/* A job's points, one after another, on the functional that its model calls for. */
+/* A job's points, one after another, each by the scheme that suits it: a grid around all its
+ * spheres, with the functional that the model calls for, or the many-body expansion. */
 #pragma once
 
-#include "functional/functional.h"
-#include "model/results.h"
+#include "study/expansion/expansion.h"
 
 typedef struct {
     const Job *job;
@@ -10,13 +10,16 @@ typedef struct {
     Team team;       /* those of them that share a grid with this rank */
     MPI_Comm across; /* one rank of each team; they solve different subsets */
     Functional *functional;
-    Cluster cluster; /* of the point in hand */
-    double memory;   /* bytes that a solve may take */
+    Expansion expansion;
+    const Functional *sampler; /* has the fields of the last point */
+    Cluster cluster;           /* of the point in hand */
+    double memory;             /* bytes that a solve may take */
 } Study;
 
 /* The largest solve that the job needs even if no point has to be refined further. */
 typedef struct {
     int point, solves;
+    Scheme scheme;
     double resolution;
     Cost cost;
     double seconds;   /* roughly, for all points on one core, if none is refined further */
@@ -32,6 +35,6 @@ PetscErrorCode study_destroy(Study *study);
 /* It stops at the first point that does not fit the memory. */
 PetscErrorCode study_plan(Study *study, Plan *plan);
 Status study_refuse_if_too_large(const Study *study, const Plan *plan, Error *error);
-/* Afterward the functional holds the point's solution, unless the result's numbers are NaN.
+/* Afterward the sampler holds the point's fields, unless the result's numbers are NaN.
  * `ceilings` is as for refine_point. */
 PetscErrorCode study_solve(Study *study, int index, const double *ceilings, PointResult *result);

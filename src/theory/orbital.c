@@ -109,6 +109,11 @@ double orbital_reach(const Orbital *orbital) {
                 orbital->radius + orbital->range - log(DBL_EPSILON) / orbital->kappa);
 }
 
+double orbital_capacitance(const Orbital *orbital) {
+    const double a = orbital->radius;
+    return a * (1 + orbital->kappa * a) / orbital->electrolyte.bjerrum_length;
+}
+
 /* A sphere of the same sign as a jellium's ions is screened by the bare background of a shell
  * that they have left. This is that shell's thickness. */
 static double depleted_shell(const Orbital *orbital) {

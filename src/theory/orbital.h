@@ -43,6 +43,8 @@ void orbital_destroy(Orbital *orbital);
 void orbital_taper(Orbital *orbital, double cutoff);
 /* nm from the centre, past which it is zero or lost in rounding. */
 double orbital_reach(const Orbital *orbital);
+/* e for each kT/e: of the sphere and its layer, in the linear theory. */
+double orbital_capacitance(const Orbital *orbital);
 /* Sets the tails, the self-energy and the virial from the table. The two above call it. */
 void orbital_integrate(Orbital *orbital);
 
@@ -67,5 +69,7 @@ Profile orbital_contact(const Orbital *orbital);
 /* rho + screening w outside the sphere, without the cancellation of taking that sum. */
 double orbital_excess_charge(const Orbital *orbital, double r);
 double orbital_potential(const Orbital *orbital, double r);
+/* The integrals outside the sphere of w, and of each species' density less that in the bulk. */
+void orbital_census(const Orbital *orbital, double *potential, double ions[MAX_SPECIES]);
 /* The integral of s w(s) from s = r outward. */
 double orbital_tail(const Orbital *orbital, double r);

@@ -185,3 +185,20 @@ void orbital_integrate(Orbital *orbital) {
         }
     }
 }
+
+void orbital_census(const Orbital *orbital, double *potential, double ions[MAX_SPECIES]) {
+    const GaussRule *rule = gauss_rule(5);
+    const struct OrbitalKnot *knots = orbital->knots;
+    *potential = 0;
+    memset(ions, 0, MAX_SPECIES * sizeof *ions);
+    for (int k = 0; k < orbital->intervals; k++)
+        for (int g = 0; g < rule->order; g++) {
+            const double length = knots[k + 1].r - knots[k].r;
+            const double r = knots[k].r + length * rule->points[g];
+            const double volume = 4 * M_PI * r * r * length * rule->weights[g];
+            const double w = orbital_potential(orbital, r);
+            *potential += volume * w;
+            for (int s = 0; s < orbital->electrolyte.species_count; s++)
+                ions[s] += volume * electrolyte_excess_density(&orbital->electrolyte, s, w);
+        }
+}

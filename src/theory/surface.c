@@ -1,5 +1,6 @@
 #include "theory/surface.h"
 
+#include "theory/gauss.h"
 #include "theory/root.h"
 
 /* `sign` is that of a site's charge. */
@@ -11,10 +12,30 @@ static void add_sites(const Sites *sites, int sign, double pH, double phi, SiteR
 }
 
 SiteResponse site_response(const Sphere *sphere, double pH, double phi) {
-    SiteResponse sum = {0, 0, 0};
+    SiteResponse sum = {sphere->charge * phi, sphere->charge, 0};
     add_sites(&sphere->acid, -1, pH, phi, &sum);
     add_sites(&sphere->base, 1, pH, phi, &sum);
     return sum;
+}
+
+SiteResponse site_change(const Sphere *sphere, double pH, double phi, double shift) {
+    SiteResponse change = site_response(sphere, pH, phi + shift);
+    if (fabs(shift) > 0.1) {
+        const SiteResponse start = site_response(sphere, pH, phi);
+        change.energy -= start.energy + start.charge * shift;
+        change.charge -= start.charge;
+        return change;
+    }
+    /* Taylor's remainders are integrals of the capacity, which is smooth on the scale of 1. */
+    const GaussRule *rule = gauss_rule(4);
+    change.energy = change.charge = 0;
+    for (int g = 0; g < rule->order; g++) {
+        const double lost = shift * rule->weights[g] *
+                            site_response(sphere, pH, phi + shift * rule->points[g]).capacity;
+        change.charge -= lost;
+        change.energy -= lost * shift * (1 - rule->points[g]);
+    }
+    return change;
 }
 
 typedef struct {

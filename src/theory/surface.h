@@ -6,7 +6,7 @@
 
 /* For a regulating sphere at a uniform potential. A group of N acid sites adds
  * -N ln(1 + 10^(pH - pK) e^phi) to the free energy, and basic ones the same with both signs of the
- * exponent reversed. */
+ * exponent reversed. Any fixed charge beside them counts too. */
 typedef struct {
     double energy;   /* kT */
     double charge;   /* its derivative, e */
@@ -14,6 +14,9 @@ typedef struct {
 } SiteResponse;
 
 SiteResponse site_response(const Sphere *sphere, double pH, double phi);
+/* At phi + shift: the energy less its tangent at phi, and the charge less that at phi. Both keep
+ * their relative precision however small the shift. */
+SiteResponse site_change(const Sphere *sphere, double pH, double phi, double shift);
 
 /* The orbital with the charge that the sphere takes alone, where the potential far from it is
  * `offset`. Destroy the orbital even after a failure. */

@@ -21,7 +21,6 @@ static double cutoff_in_box(const Cluster *cluster, double radius) {
 
 static bool create_orbitals(Clouds *clouds, Clouds *last, Error *failure) {
     const Cluster *cluster = clouds->cluster;
-    const bool periodic = box_is_periodic(cluster->box);
     for (int i = 0; i < cluster->count; i++) {
         const Sphere *sphere = &cluster->spheres[i];
         clouds->orbitals[i] = find_kind(clouds, sphere);
@@ -39,7 +38,7 @@ static bool create_orbitals(Clouds *clouds, Clouds *last, Error *failure) {
             orbital_destroy(orbital);
             return false;
         }
-        if (periodic)
+        if (clouds->tapered)
             orbital_taper(orbital, cutoff_in_box(cluster, sphere->radius));
     }
     return true;
@@ -107,21 +106,31 @@ static bool settle_box(Clouds *clouds, Clouds *last, Error *failure) {
     return create_orbitals(clouds, known ? last : NULL, failure);
 }
 
-PetscErrorCode clouds_place(Clouds *clouds, const Electrolyte *electrolyte, const Cluster *cluster,
-                            Error *failure) {
+static PetscErrorCode place(Clouds *clouds, const Electrolyte *electrolyte, const Cluster *cluster,
+                            bool tapered, Error *failure) {
     PetscFunctionBeginUser;
     Clouds last = *clouds;
     *clouds = (Clouds){.cluster = cluster,
                        .count = cluster->count,
+                       .tapered = tapered,
                        .electrolyte = electrolyte_spread(electrolyte, cluster->free_volume)};
     clouds->local = clouds->electrolyte;
     PetscCall(PetscCalloc1(cluster->count, &clouds->orbitals));
     PetscCall(PetscCalloc1(cluster->count, &clouds->kinds));
-    if (box_is_periodic(cluster->box) ? settle_box(clouds, &last, failure)
-                                      : create_orbitals(clouds, &last, failure))
+    if (tapered ? settle_box(clouds, &last, failure) : create_orbitals(clouds, &last, failure))
         PetscCall(create_neighbours(clouds));
     PetscCall(clouds_destroy(&last));
     PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode clouds_place(Clouds *clouds, const Electrolyte *electrolyte, const Cluster *cluster,
+                            Error *failure) {
+    return place(clouds, electrolyte, cluster, box_is_periodic(cluster->box), failure);
+}
+
+PetscErrorCode clouds_place_in_bulk(Clouds *clouds, const Electrolyte *electrolyte,
+                                    const Cluster *cluster, Error *failure) {
+    return place(clouds, electrolyte, cluster, false, failure);
 }
 
 PetscErrorCode clouds_destroy(Clouds *clouds) {

@@ -23,6 +23,7 @@ typedef struct {
 typedef struct {
     const Cluster *cluster;
     int count;               /* of its spheres, for when it is gone */
+    bool tapered;            /* its orbitals are those of a box */
     MeanCell cell;           /* in a box of spheres with fixed charges */
     Electrolyte electrolyte; /* as densities, for this cluster */
     /* In a box the orbitals are those of a jellium at the ions' densities between the spheres,
@@ -45,6 +46,10 @@ typedef struct {
  * One that does not converge is reported in `failure`. */
 PetscErrorCode clouds_place(Clouds *clouds, const Electrolyte *electrolyte, const Cluster *cluster,
                             Error *failure);
+/* The same with the orbitals of open space, even in a box. Use one of the two for any one Clouds.
+ */
+PetscErrorCode clouds_place_in_bulk(Clouds *clouds, const Electrolyte *electrolyte,
+                                    const Cluster *cluster, Error *failure);
 PetscErrorCode clouds_destroy(Clouds *clouds);
 
 /* What a solver's grids must resolve. `balls` has room for the spheres. */

@@ -105,6 +105,8 @@ static void fill_position(const Solved *solved, int continued, const double posi
         for (int s = 0; s < species && cluster; s++)
             added[s] += electrolyte_density(electrolyte, s, w) - electrolyte->species[s].density;
     }
+    if (solved->pairs)
+        phi = pair_clouds_potential(solved->pairs, position);
     double nonadditive_charge = 0;
     for (int s = 0; s < species; s++) {
         const Species *ion = &electrolyte->species[s];
@@ -158,14 +160,22 @@ static double local_charge(const Solved *solved, int sphere, const double positi
 PetscErrorCode ionic_sample_surface(const Solved *solved, int sphere, int count,
                                     const double *positions, double *values) {
     PetscFunctionBeginUser;
-    const double area = 4 * M_PI * square(solved->clouds->cluster->spheres[sphere].radius);
+    const Cluster *cluster = solved->clouds->cluster;
+    const double area = 4 * M_PI * square(cluster->spheres[sphere].radius);
     double *work = NULL;
     PetscCall(allocate_work(&work));
     PetscCall(sample_u(solved->u, count, positions, values));
     for (size_t p = 0, stride = count; p < stride; p++) {
         const double *x = positions + 3 * p;
-        values[p] += clouds_potential(solved->clouds, x) - solved->ions.mean;
-        values[stride + p] = local_charge(solved, sphere, x, values[p], work) / area;
+        if (solved->pairs) {
+            double offset[3];
+            box_offset(cluster->box, cluster->spheres[sphere].centre, x, offset);
+            pair_clouds_contact(solved->pairs, sphere, offset, &values[p], &values[stride + p]);
+        } else {
+            values[p] += clouds_potential(solved->clouds, x) - solved->ions.mean;
+            values[stride + p] = local_charge(solved, sphere, x, values[p], work);
+        }
+        values[stride + p] /= area;
         values[2 * stride + p] = solved->charges[sphere];
     }
     PetscCall(PetscFree(work));

@@ -1,7 +1,9 @@
-/* The potential and the ions' densities, from the orbitals and the grid's part u. */
+/* The potential and the ions' densities, from the orbitals and either the grid's part u or the
+ * pair orbitals. */
 #pragma once
 
 #include "functional/functional.h"
+#include "functional/ionic/pair_clouds.h"
 #include "functional/ionic/surfaces.h"
 #include "grid/snapshot.h"
 
@@ -10,7 +12,8 @@
 typedef struct {
     const Clouds *clouds;
     const Snapshot *u;
-    IonTerm ions; /* its sites are gone */
+    const PairClouds *pairs; /* in place of u and the surfaces; or NULL */
+    IonTerm ions;            /* its sites are gone */
     Surfaces surfaces;
     double *charges; /* by sphere */
 } Solved;

@@ -40,7 +40,7 @@ static void warn_if_unresolved(const Study *study, int point, const FieldList *f
 PetscErrorCode cloud_write(const Study *study, int point, bool converged, FILE *stream) {
     PetscFunctionBeginUser;
     const Frame *frame = &study->cluster.frame;
-    const Functional *functional = study->functional;
+    const Functional *functional = study->sampler;
     FieldList fields, unused;
     View view;
     functional->list_fields(functional, &fields, &unused);

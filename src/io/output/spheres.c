@@ -102,7 +102,7 @@ static Images images_drawn(const Job *job, int point, int index) {
 PetscErrorCode spheres_write(const Study *study, int point, bool converged, FILE *stream) {
     PetscFunctionBeginUser;
     const Configuration *configuration = &study->job->points[point];
-    const Functional *functional = study->functional;
+    const Functional *functional = study->sampler;
     size_t drawn = 0, index = 0;
     for (int i = 0; i < configuration->count; i++)
         for (Images image = images_drawn(study->job, point, i); images_next(&image);)

@@ -17,7 +17,7 @@ const double *view_corner(const Job *job, int point) {
 /* Around the cluster's origin, but not turned with it. */
 static PetscErrorCode create_layout(const Study *study, int point, Layout *layout) {
     PetscFunctionBeginUser;
-    const Scene *solver = &study->functional->layout(study->functional)->scene;
+    const Scene *solver = &study->sampler->layout(study->sampler)->scene;
     Scene scene = *solver;
     scene.purpose = LAYOUT_FOR_VIEWING;
     scene.ranks[0] = scene.ranks[1] = scene.ranks[2] = 1;

@@ -1,0 +1,124 @@
+#include "functional/multiplet/derivatives.h"
+
+#include "grid/events.h"
+#include "model/vector.h"
+#include "theory/surface.h"
+
+/* Of the shortest length or of the thermal potential. A term changes up to about four times over
+ * one of those, which gives TRIAL_TRUNCATION. */
+static const double step = 0.01;
+
+PetscErrorCode trial_solve(const Multiplet *multiplet, TrialWork *work, TrialTerm *term) {
+    PetscFunctionBeginUser;
+    PairOrbitals orbitals;
+    PetscCall(pair_orbitals_create(multiplet, work->level.degree, &orbitals));
+    effort_add(&work->effort, orbitals.effort);
+    work->converged = work->converged && orbitals.converged;
+    *term = (TrialTerm){.energy = NAN};
+    PetscCall(event_begin(EVENT_TRIAL_QUADRATURE));
+    if (work->converged)
+        *term = trial_term_of(&orbitals, work->level.order);
+    PetscCall(event_end(EVENT_TRIAL_QUADRATURE));
+    PetscCall(pair_orbitals_destroy(&orbitals));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+double multiplet_narrowest_gap(const Multiplet *multiplet) {
+    double narrowest = INFINITY;
+    for (int j = 1; j < multiplet->count; j++)
+        for (int i = 0; i < j; i++)
+            narrowest = fmin(narrowest, multiplet_pair(multiplet, i, j).gap);
+    return narrowest;
+}
+
+static PetscErrorCode force_along(const Multiplet *multiplet, int sphere, int axis, TrialWork *work,
+                                  double *force) {
+    PetscFunctionBeginUser;
+    double length = 1 / multiplet->orbitals[0]->kappa;
+    for (int other = 0; other < multiplet->count; other++)
+        if (other != sphere) {
+            const Pair pair = multiplet_pair(multiplet, sphere, other);
+            length = fmin(fmin(length, pair.gap),
+                          fmin(pair.spheres[0]->radius, pair.spheres[1]->radius));
+        }
+    TrialTerm terms[2];
+    for (int side = 0; side < 2; side++) {
+        Multiplet moved = *multiplet;
+        moved.spheres[sphere].centre[axis] += side_sign(side) * step * length;
+        PetscCall(trial_solve(&moved, work, &terms[side]));
+    }
+    *force = (terms[0].energy - terms[1].energy) / (2 * step * length);
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The six components that the frame holds fixed follow from the balance of forces and torques. */
+static void balance(const Multiplet *multiplet, double (*forces)[3]) {
+    const Sphere *spheres = multiplet->spheres;
+    double twist = 0, torque[3] = {0, 0, 0};
+    for (int i = 3; i < multiplet->count; i++)
+        twist += spheres[i].centre[1] * forces[i][2] - spheres[i].centre[2] * forces[i][1];
+    forces[2][2] = spheres[2].centre[1] != 0 ? -twist / spheres[2].centre[1] : 0;
+    for (int i = 2; i < multiplet->count; i++) {
+        double one[3];
+        cross(spheres[i].centre, forces[i], one);
+        add_scaled(torque, 1, one, torque);
+    }
+    forces[1][1] = -torque[2] / spheres[1].centre[0];
+    forces[1][2] = torque[1] / spheres[1].centre[0];
+    for (int i = 1; i < multiplet->count; i++)
+        add_scaled(forces[0], -1, forces[i], forces[0]);
+}
+
+PetscErrorCode trial_forces(const Multiplet *multiplet, TrialWork *work, double *forces) {
+    PetscFunctionBeginUser;
+    int dimensions = 1; /* of the space that the centres span, across which there is no force */
+    for (int n = 0; n < 3 * multiplet->count; n++) {
+        forces[n] = 0;
+        if (multiplet->spheres[n / 3].centre[n % 3] != 0)
+            dimensions = PetscMax(dimensions, n % 3 + 1);
+    }
+    for (int i = 1; i < multiplet->count; i++)
+        for (int axis = 0; axis < PetscMin(i, dimensions); axis++)
+            PetscCall(force_along(multiplet, i, axis, work, &forces[3 * i + axis]));
+    balance(multiplet, (double(*)[3])forces);
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The derivative by a fixed charge added to one sphere, or by a potential added to the one that its
+ * surface feels. One of the two changes is zero. */
+static PetscErrorCode response_to(const Multiplet *multiplet, int index, double charge,
+                                  double potential, TrialWork *work, double *derivative) {
+    PetscFunctionBeginUser;
+    TrialTerm terms[2] = {{.energy = NAN}, {.energy = NAN}};
+    for (int side = 0; side < 2 && work->converged; side++) {
+        Multiplet changed = *multiplet;
+        Sphere *sphere = &changed.spheres[index];
+        Orbital orbital;
+        sphere->charge += side_sign(side) * charge;
+        sphere->potential -= side_sign(side) * potential;
+        sphere->acid.pK -= side_sign(side) * potential / M_LN10;
+        sphere->base.pK -= side_sign(side) * potential / M_LN10;
+        changed.orbitals[index] = &orbital;
+        work->converged = equilibrium_orbital(&multiplet->orbitals[index]->electrolyte, sphere, 0,
+                                              &orbital, NULL) == IONCLOUD_OK;
+        if (work->converged)
+            PetscCall(trial_solve(&changed, work, &terms[side]));
+        orbital_destroy(&orbital);
+    }
+    *derivative = (terms[1].energy - terms[0].energy) / (2 * (charge + potential));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode trial_surfaces(const Multiplet *multiplet, TrialWork *work, double *states) {
+    PetscFunctionBeginUser;
+    for (int i = 0; i < multiplet->count; i++) {
+        const SurfaceKind surface = multiplet->spheres[i].surface;
+        states[2 * i] = states[2 * i + 1] = 0;
+        if (surface != FIXED_CHARGE)
+            PetscCall(response_to(multiplet, i, 0, step, work, &states[2 * i]));
+        if (surface != FIXED_POTENTIAL)
+            PetscCall(response_to(multiplet, i, step * orbital_capacitance(multiplet->orbitals[i]),
+                                  0, work, &states[2 * i + 1]));
+    }
+    PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,68 @@
+/* A few spheres with the exact solution of every pair among them. Those give the trial potential
+ *
+ *     phi_0 = sum_i w_i + sum_(i<j) d_ij,
+ *
+ * which lacks only what three or more spheres do together. */
+#pragma once
+
+#include "functional/pair/placed.h"
+
+enum {
+    MAX_MULTIPLET = 5, /* spheres */
+    MAX_MULTIPLET_PAIRS = MAX_MULTIPLET * (MAX_MULTIPLET - 1) / 2,
+    MAX_MULTIPLET_SUBSETS = 1 << MAX_MULTIPLET
+};
+
+/* Spheres in open space, each with the orbital that it has alone. */
+typedef struct {
+    int count;
+    Sphere spheres[MAX_MULTIPLET];
+    const Orbital *orbitals[MAX_MULTIPLET];
+} Multiplet;
+
+Pair multiplet_pair(const Multiplet *multiplet, int i, int j);
+
+typedef struct {
+    const Multiplet *multiplet;
+    int count;
+    int members[MAX_MULTIPLET_PAIRS][2];
+    PlacedPair pairs[MAX_MULTIPLET_PAIRS];
+    PairSolution solutions[MAX_MULTIPLET_PAIRS]; /* congruent pairs use the first one's */
+    bool converged;
+    Effort effort;
+} PairOrbitals;
+
+PetscErrorCode pair_orbitals_create(const Multiplet *multiplet, int degree, PairOrbitals *orbitals);
+PetscErrorCode pair_orbitals_destroy(PairOrbitals *orbitals);
+/* The peak memory of that. */
+double pair_orbitals_bytes(const Multiplet *multiplet, int degree);
+
+static inline Subset pair_orbitals_members(const PairOrbitals *orbitals, int pair) {
+    return 1U << orbitals->members[pair][0] | 1U << orbitals->members[pair][1];
+}
+
+/* The parts of phi_0 at a batch of places, each with the charge that has that potential: minus its
+ * Laplacian over 4 pi lambda. A part is zero where the place is inside a sphere that it is of. */
+typedef struct {
+    double potentials[MAX_MULTIPLET][BATCH], charges[MAX_MULTIPLET][BATCH];
+    double pair_potentials[MAX_MULTIPLET_PAIRS][BATCH], pair_charges[MAX_MULTIPLET_PAIRS][BATCH];
+} TrialParts;
+
+/* `inside` has for each place the bit of the sphere that it is in, or 0. */
+void pair_orbitals_evaluate(const PairOrbitals *orbitals, int count, const double (*places)[3],
+                            const Subset *inside, TrialParts *parts);
+
+/* How a subset's phi_0 meets the surface of one of its spheres. The sphere's own pairs satisfy its
+ * boundary condition. The others add a stray potential t, which does not. */
+typedef struct {
+    double change;       /* phi_0 less the sphere's potential alone */
+    double charge;       /* e/nm^2 that its own pairs have added */
+    double flux;         /* their field outside, as a charge: the outward slope over 4 pi lambda */
+    double stray;        /* t */
+    double stray_flux;   /* its field, likewise */
+    double stray_square; /* of its gradient along the surface */
+} TrialContact;
+
+/* Fills contacts[S] for each subset S that has the sphere. */
+void pair_orbitals_contact(const PairOrbitals *orbitals, int sphere, const double place[3],
+                           TrialContact *contacts);

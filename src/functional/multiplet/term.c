@@ -1,0 +1,215 @@
+#include "functional/multiplet/term.h"
+
+#include "functional/multiplet/derivatives.h"
+#include "model/vector.h"
+#include "theory/term_sizes.h"
+
+/* The error falls five to thirty times from each to the next. */
+static const TrialLevel levels[] = {{4, 2}, {6, 3}, {8, 4}, {9, 6}, {11, 8}, {13, 11}};
+/* Two levels can agree by chance. So the bar is at least this share of the change before, or of the
+ * term's size while there is no change before. */
+static const double earlier_share = 0.1;
+
+static int numbers_of(const Multiplet *multiplet, Aspect aspect) {
+    return aspect == ASPECT_ENERGY ? 1 : (aspect == ASPECT_FORCES ? 3 : 2) * multiplet->count;
+}
+
+static double change_in(const AspectHistory *history, int back, int first, int components) {
+    double sum = 0;
+    for (int n = first; n < first + components; n++)
+        sum += square(history->values[ASPECT_HISTORY - 1 - back][n] -
+                      history->values[ASPECT_HISTORY - 2 - back][n]);
+    return sqrt(sum);
+}
+
+/* The error of the latest level in a number or a vector. `scale` is how large it could be. */
+static double level_error(const AspectHistory *history, int first, int components, double scale) {
+    const double earlier = history->levels > 2 ? change_in(history, 1, first, components) : scale;
+    return fmax(change_in(history, 0, first, components), earlier_share * earlier);
+}
+
+static const double *latest(const AspectHistory *history) {
+    return history->values[ASPECT_HISTORY - 1];
+}
+
+static bool is_known(const AspectHistory *history) {
+    return history->levels >= 2;
+}
+
+/* The error of one number in two parts, of which the larger is the one to work on. */
+typedef struct {
+    double trial, relaxation;
+} Shares;
+
+typedef struct {
+    const Multiplet *multiplet;
+    const MultipletTerm *term;
+    double size;
+    double relaxation; /* kT: the most that it can be */
+    Shares worst[ASPECT_COUNT];
+} Judgement;
+
+/* A derivative is up to `rate` times the term. The relaxation is a square, so its rate is twice
+ * that. */
+static double derivative_error(Judgement *judgement, Aspect aspect, int first, int components,
+                               double rate) {
+    const AspectHistory *history = &judgement->term->aspects[aspect];
+    Shares shares = {rate * TERM_SIZE_MARGIN * judgement->size, 0};
+    if (is_known(history))
+        shares = (Shares){level_error(history, first, components, rate * judgement->size),
+                          2 * rate * judgement->relaxation};
+    for (int n = first; n < first + components; n++)
+        shares.trial += TRIAL_TRUNCATION * fabs(latest(history)[n]);
+    Shares *worst = &judgement->worst[aspect];
+    *worst = (Shares){fmax(worst->trial, shares.trial / rate),
+                      fmax(worst->relaxation, shares.relaxation / rate)};
+    return shares.trial + shares.relaxation;
+}
+
+/* Every path through the multiplet enters and leaves a sphere once, hence the 2. */
+static double force_rate(const Multiplet *multiplet, int i) {
+    const Macroion own = {&multiplet->spheres[i], multiplet->orbitals[i]};
+    double rate = 0;
+    for (int j = 0; j < multiplet->count; j++)
+        if (j != i)
+            rate = fmax(rate, pair_term_rate(
+                                  &own, &(Macroion){&multiplet->spheres[j], multiplet->orbitals[j]},
+                                  multiplet_pair(multiplet, i, j).gap));
+    return 2 * rate;
+}
+
+/* A term is a product of the spheres' potentials, each to the first or second power. They saturate
+ * at about 2, past which it depends on them less. */
+static double potential_rate(const Multiplet *multiplet) {
+    double largest = 0;
+    for (int i = 0; i < multiplet->count; i++)
+        largest = fmax(largest, fabs(multiplet->orbitals[i]->surface_potential));
+    return largest > 0 ? 2 / fmin(largest, 2) : 1;
+}
+
+static TermNumbers judge(Judgement *judgement) {
+    const Multiplet *multiplet = judgement->multiplet;
+    const MultipletTerm *term = judgement->term;
+    const AspectHistory *energy = &term->aspects[ASPECT_ENERGY];
+    TermNumbers numbers = {.energy = {0, TERM_SIZE_MARGIN * judgement->size}};
+    judgement->worst[ASPECT_ENERGY].trial = numbers.energy.error;
+    if (is_known(energy)) {
+        const Quantity relaxation = relaxation_estimate(&term->relaxation, &term->trial);
+        const double value = term->trial.energy + relaxation.value;
+        judgement->size = fmax(judgement->size, fabs(value));
+        judgement->relaxation = fabs(relaxation.value) + relaxation.error;
+        const Shares shares = {level_error(energy, 0, 1, judgement->size) + term->trial.rounding,
+                               relaxation.error};
+        judgement->worst[ASPECT_ENERGY] = shares;
+        numbers.energy = (Quantity){value, shares.trial + shares.relaxation};
+    }
+    numbers.size = judgement->size + judgement->relaxation;
+    const double *states = latest(&term->aspects[ASPECT_SURFACES]);
+    for (int i = 0; i < multiplet->count; i++) {
+        const SurfaceKind surface = multiplet->spheres[i].surface;
+        const double rate = potential_rate(multiplet);
+        memcpy(numbers.forces[i].value, latest(&term->aspects[ASPECT_FORCES]) + 3 * i,
+               sizeof numbers.forces[i].value);
+        numbers.forces[i].error =
+            derivative_error(judgement, ASPECT_FORCES, 3 * i, 3, force_rate(multiplet, i));
+        if (surface != FIXED_CHARGE)
+            numbers.surfaces[i].charge = (Quantity){
+                states[2 * i], derivative_error(judgement, ASPECT_SURFACES, 2 * i, 1, rate)};
+        if (surface != FIXED_POTENTIAL)
+            numbers.surfaces[i].potential =
+                (Quantity){states[2 * i + 1],
+                           derivative_error(judgement, ASPECT_SURFACES, 2 * i + 1, 1,
+                                            rate / orbital_capacitance(multiplet->orbitals[i]))};
+    }
+    return numbers;
+}
+
+TermNumbers multiplet_term_numbers(const Multiplet *multiplet, double size,
+                                   const MultipletTerm *term) {
+    return judge(&(Judgement){.multiplet = multiplet, .term = term, .size = size});
+}
+
+static bool touches(const Multiplet *multiplet) {
+    const Pair pair = multiplet_pair(multiplet, 0, 1);
+    return multiplet_narrowest_gap(multiplet) < 100 * pair_least_gap(&pair);
+}
+
+static PetscErrorCode add_level(const Multiplet *multiplet, Aspect aspect, double memory,
+                                MultipletTerm *term) {
+    PetscFunctionBeginUser;
+    AspectHistory *history = &term->aspects[aspect];
+    history->limit = history->levels == COUNT_OF(levels) ? LIMIT_ROUNDING
+                     : pair_orbitals_bytes(multiplet, levels[history->levels].degree) > memory
+                         ? LIMIT_MEMORY
+                     : aspect == ASPECT_FORCES && touches(multiplet) ? LIMIT_CONTACT
+                                                                     : LIMIT_NONE;
+    if (history->limit)
+        PetscFunctionReturn(PETSC_SUCCESS);
+    TrialWork work = {.level = levels[history->levels], .converged = true};
+    TrialTerm trial = term->trial;
+    double values[MAX_ASPECT_NUMBERS] = {0};
+    if (aspect == ASPECT_ENERGY) {
+        PetscCall(trial_solve(multiplet, &work, &trial));
+        values[0] = trial.energy;
+    } else
+        PetscCall(aspect == ASPECT_FORCES ? trial_forces(multiplet, &work, values)
+                                          : trial_surfaces(multiplet, &work, values));
+    effort_add(&term->effort, work.effort);
+    if (!work.converged) {
+        history->limit = LIMIT_NEWTON;
+        PetscFunctionReturn(PETSC_SUCCESS);
+    }
+    term->trial = trial;
+    memmove(history->values, history->values + 1, (ASPECT_HISTORY - 1) * sizeof *history->values);
+    memcpy(history->values[ASPECT_HISTORY - 1], values,
+           numbers_of(multiplet, aspect) * sizeof *values);
+    history->levels++;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode make_known(const Multiplet *multiplet, Aspect aspect, double memory,
+                                 MultipletTerm *term) {
+    PetscFunctionBeginUser;
+    while (!is_known(&term->aspects[aspect]) && !term->aspects[aspect].limit)
+        PetscCall(add_level(multiplet, aspect, memory, term));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode multiplet_term_refine(const Multiplet *multiplet, double size, Aspect aspect,
+                                     double memory, MultipletTerm *term) {
+    PetscFunctionBeginUser;
+    AspectHistory *history = &term->aspects[aspect];
+    if (!is_known(history)) {
+        PetscCall(make_known(multiplet, ASPECT_ENERGY, memory, term));
+        if (is_known(&term->aspects[ASPECT_ENERGY]))
+            PetscCall(make_known(multiplet, aspect, memory, term));
+        else
+            history->limit = term->aspects[ASPECT_ENERGY].limit;
+        PetscFunctionReturn(PETSC_SUCCESS);
+    }
+    Judgement judgement = {.multiplet = multiplet, .term = term, .size = size};
+    judge(&judgement);
+    const Shares shares = judgement.worst[aspect];
+    /* A derivative takes only a bound from the relaxation, which a rough value has nearly reached.
+     */
+    const Quantity relaxation = relaxation_estimate(&term->relaxation, &term->trial);
+    const bool settled =
+        term->relaxation.limit ||
+        (aspect != ASPECT_ENERGY && relaxation.error < 0.3 * fabs(relaxation.value));
+    if (settled && shares.trial < 0.3 * shares.relaxation)
+        history->limit = term->relaxation.limit ? term->relaxation.limit : LIMIT_MANY_BODY;
+    else if (aspect == ASPECT_ENERGY && shares.trial < 2 * term->trial.rounding &&
+             shares.relaxation < shares.trial)
+        history->limit = LIMIT_ROUNDING;
+    else if (settled || shares.trial > shares.relaxation)
+        PetscCall(add_level(multiplet, aspect, memory, term));
+    else
+        PetscCall(
+            relaxation_refine(multiplet, &term->trial, memory, &term->relaxation, &term->effort));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+double multiplet_term_seconds(int count, Aspect aspect) {
+    const double one = 0.2 * pow(count / 3., 4.5);
+    return aspect == ASPECT_ENERGY ? 3 * one : one * (aspect == ASPECT_FORCES ? 6 * count - 12 : 6);
+}

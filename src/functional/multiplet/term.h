@@ -1,0 +1,57 @@
+/* A multiplet's many-body term and its derivatives, with error bars. Each aspect is worked out
+ * only when it is asked for, and again more finely each time. */
+#pragma once
+
+#include "functional/multiplet/relaxation.h"
+#include "functional/multiplet/trial.h"
+
+typedef enum {
+    ASPECT_ENERGY,
+    ASPECT_FORCES,
+    ASPECT_SURFACES,
+    ASPECT_COUNT
+} Aspect;
+
+enum {
+    MAX_ASPECT_NUMBERS = 3 * MAX_MULTIPLET,
+    ASPECT_HISTORY = 3
+};
+
+/* What the trial potential gave at the last levels of degree and quadrature, the latest last. */
+typedef struct {
+    int levels;
+    double values[ASPECT_HISTORY][MAX_ASPECT_NUMBERS];
+    Limit limit; /* why it can be refined no further */
+} AspectHistory;
+
+/* Plain data, which ranks can exchange. It starts zeroed. */
+typedef struct {
+    AspectHistory aspects[ASPECT_COUNT];
+    TrialTerm trial; /* the finest */
+    Relaxation relaxation;
+    Effort effort;
+} MultipletTerm;
+
+/* The numbers, and the errors that remain. For an aspect that has not been worked out, they are
+ * zero within what the size of the term allows. */
+typedef struct {
+    Quantity energy;
+    Force forces[MAX_MULTIPLET];
+    SurfaceState surfaces[MAX_MULTIPLET];
+    double size; /* kT: no less than the term, nor than what cancels within it */
+} TermNumbers;
+
+/* Moves a multiplet to the frame that its forces are found in, and reorders its spheres so that
+ * congruent multiplets come out alike. Sphere i was sphere order[i]. Sphere 0 is then at the
+ * origin, sphere 1 on the x axis and sphere 2 in the xy plane. `axes` are those of the frame. */
+void multiplet_standardise(Multiplet *multiplet, int *order, double axes[3][3]);
+bool multiplets_alike(const Multiplet *a, const Multiplet *b);
+
+/* The rest takes standardised multiplets. `size` is an estimate of the term, in kT. */
+TermNumbers multiplet_term_numbers(const Multiplet *multiplet, double size,
+                                   const MultipletTerm *term);
+/* Makes one step towards a smaller error in an aspect, or sets that aspect's limit. */
+PetscErrorCode multiplet_term_refine(const Multiplet *multiplet, double size, Aspect aspect,
+                                     double memory, MultipletTerm *term);
+/* Roughly, for the first estimate of an aspect on one core. */
+double multiplet_term_seconds(int count, Aspect aspect);

@@ -1,0 +1,8 @@
+/* What a pair's solution gives besides its energy. */
+#pragma once
+
+#include "functional/pair/energy.h"
+
+/* Fills all numbers but the energy. The last evaluation must be that of the field's values, which
+ * are off by `relative_error`. */
+void pair_observe(const PairEnergy *energy, double relative_error, Quantity *numbers);

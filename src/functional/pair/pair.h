@@ -1,0 +1,70 @@
+/* Two spheres in open space, solved in two dimensions by spectral elements. With w the orbitals,
+ *
+ *     phi = w_0 + w_1 + d,
+ *
+ * and the unknown is the pair orbital d itself. Nothing is subtracted afterwards, so the results
+ * keep their relative accuracy beside any self-energy and at any distance. */
+#pragma once
+
+#include "functional/effort.h"
+#include "grid/axial/bispherical.h"
+#include "grid/petsc_support.h"
+#include "model/results.h"
+#include "theory/orbital.h"
+
+/* Each orbital has the charge that its sphere takes alone. The centres are not used. */
+typedef struct {
+    const Sphere *spheres[2];
+    const Orbital *orbitals[2];
+    double gap;  /* nm */
+    bool census; /* whether the integral of the potential and the numbers of ions are wanted */
+    bool tail;   /* whether d is wanted far from the gap, where a third sphere may feel it */
+} Pair;
+
+/* What the pair has beyond its two spheres alone. Some have an entry for each side. */
+enum {
+    PAIR_ENERGY,
+    PAIR_FORCE, /* positive for repulsion */
+    PAIR_CHARGE,
+    PAIR_POTENTIAL = PAIR_CHARGE + 2,             /* the mean over the surface */
+    PAIR_POTENTIAL_INTEGRAL = PAIR_POTENTIAL + 2, /* over the volume that is open to the ions */
+    PAIR_IONS,                                    /* by species */
+    PAIR_NUMBERS = PAIR_IONS + MAX_SPECIES
+};
+
+enum {
+    LOWEST_PAIR_DEGREE = 2
+};
+
+/* At one degree of the elements. */
+typedef struct {
+    Pair pair;        /* with the gap that was solved */
+    AxialField field; /* d outside and on the surfaces; inside, phi less the sphere's own orbital */
+    double *jumps;    /* from the first to the second, by side and column */
+    bool converged;
+    Quantity numbers[PAIR_NUMBERS]; /* their errors leave out the mesh's */
+    Effort effort;
+} PairSolution;
+
+/* Starts from `guess`, a solution of the same pair at another degree, or from nothing if that is
+ * NULL. */
+PetscErrorCode pair_solve(const Pair *pair, int degree, const PairSolution *guess,
+                          PairSolution *solution);
+/* The same from nothing, by way of lower degrees, whose effort it counts. */
+PetscErrorCode pair_solve_afresh(const Pair *pair, int degree, PairSolution *solution);
+PetscErrorCode pair_solution_destroy(PairSolution *solution);
+
+/* Whether one solution serves both. */
+bool pairs_alike(const Pair *a, const Pair *b);
+/* Bispherical coordinates need a gap. Spheres that are closer than this are solved at it. */
+double pair_least_gap(const Pair *pair);
+/* Whether the spheres are so far apart that each one's orbital underflows at the other. */
+bool pair_is_isolated(const Pair *pair);
+/* No field energy is inside a conductor or a perfect insulator. */
+bool pair_meshes_interior(const Sphere *sphere);
+/* The mesh of all space outside the spheres. */
+void pair_outer_mesh(const Pair *pair, AxialMesh *mesh);
+/* The mesh and the nodes of a solve, without values. */
+void pair_shape(const Pair *pair, int degree, AxialField *shape);
+/* Its peak memory, and roughly its time on one core. */
+void pair_cost(const AxialField *shape, double *bytes, double *seconds);

@@ -1,0 +1,59 @@
+/* Spectral elements along one coordinate: on each interval, the Lagrange polynomials through its
+ * Gauss-Lobatto-Legendre points. Neighbouring elements share their end points. */
+#pragma once
+
+enum {
+    MAX_ELEMENT_DEGREE = 14,
+    MAX_ELEMENTS = 255
+};
+
+/* One element, scaled to [0, 1]. */
+typedef struct {
+    int degree;
+    double points[MAX_ELEMENT_DEGREE + 1], weights[MAX_ELEMENT_DEGREE + 1];
+    /* slopes[i][j] is the slope at point i of the polynomial that is 1 at point j. */
+    double slopes[MAX_ELEMENT_DEGREE + 1][MAX_ELEMENT_DEGREE + 1];
+    double barycentric[MAX_ELEMENT_DEGREE + 1]; /* 1 / prod_k (points[j] - points[k]) */
+} LobattoRule;
+
+/* It is computed on first use. */
+const LobattoRule *lobatto_rule(int degree);
+/* The value of each polynomial at t. */
+void lobatto_basis(const LobattoRule *rule, double t, double *values);
+
+/* The ends of `count` elements, in rising order. */
+typedef struct {
+    int count;
+    double edges[MAX_ELEMENTS + 1];
+} Elements;
+
+/* A place where elements must be small. Away from it they may grow geometrically. */
+typedef struct {
+    double place, size;
+} SizeMark;
+
+typedef struct {
+    int count;
+    SizeMark marks[8];
+    double ratio;   /* of the sizes of neighbouring elements */
+    double largest; /* size */
+} ElementSizes;
+
+static inline Elements elements_from(double start) {
+    return (Elements){.count = 0, .edges = {start}};
+}
+
+/* Adds elements up to `end`, as few as the sizes allow and as many as there is room for. */
+void elements_extend(Elements *elements, const ElementSizes *sizes, double end);
+/* The element among `first` to `last` - 1 that holds x, or the nearest. */
+int elements_find(const Elements *elements, int first, int last, double x);
+
+static inline double element_width(const Elements *elements, int element) {
+    return elements->edges[element + 1] - elements->edges[element];
+}
+
+/* Node element * degree + k is point k of that element. */
+double elements_node(const Elements *elements, const LobattoRule *rule, int node);
+/* Its quadrature weight in an integral over the elements `first` to `last` - 1. */
+double elements_weight(const Elements *elements, const LobattoRule *rule, int first, int last,
+                       int node);

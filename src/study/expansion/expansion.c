@@ -1,0 +1,214 @@
+#include "study/expansion/expansion.h"
+
+#include "study/expansion/pair_batch.h"
+#include "study/expansion/sampler.h"
+
+/* A term matters if it is this share of the error that a typical pair may have. */
+static const double matters = 0.1;
+/* Debye lengths between the surfaces, on average, below which a box of thick layers has no bulk to
+ * expand about. */
+static const double least_dilute_gap = 5;
+/* In kappa a. Past this the grid cannot reach an accuracy that the pair orbitals miss. */
+static const double thinnest_for_grid = 30;
+
+static double kappa_of(const Point *point) {
+    return electrolyte_kappa(&point->job->electrolyte);
+}
+
+Scheme expansion_scheme(const Point *point) {
+    return point->job->boundary == BOUNDARY_OPEN && point->cluster->count == 2
+               ? SCHEME_AXISYMMETRIC
+               : SCHEME_PAIR_ORBITALS;
+}
+
+bool expansion_may_yield_to_grid(const Point *point) {
+    return expansion_scheme(point) == SCHEME_PAIR_ORBITALS &&
+           kappa_of(point) * cluster_largest_radius(point->cluster) < thinnest_for_grid;
+}
+
+/* As far as can be told without listing the terms. The expansion needs a bulk electrolyte, which a
+ * canonical box lacks, and gives the whole energy, not its cubic part. */
+static ExpansionFit fit_at_sight(const Point *point) {
+    const Job *job = point->job;
+    const Cluster *cluster = point->cluster;
+    if (job->depletants || job->boundary == BOUNDARY_CELL || job->mesh.resolution > 0 ||
+        job->electrolyte.ensemble == ENSEMBLE_CANONICAL || job->electrolyte.cubic_only ||
+        (job->boundary == BOUNDARY_OPEN && cluster->count == 1))
+        return EXPANSION_UNFIT;
+    if (expansion_scheme(point) == SCHEME_AXISYMMETRIC ||
+        !layer_is_thick(kappa_of(point), cluster_largest_radius(point->cluster)))
+        return EXPANSION_FIRST_CHOICE;
+    const double spacing = cbrt(box_volume(cluster->box) / cluster->count);
+    if (job->boundary == BOUNDARY_PERIODIC &&
+        (cluster->count < 3 ||
+         kappa_of(point) * (spacing - 2 * cluster_largest_radius(point->cluster)) <
+             least_dilute_gap))
+        return EXPANSION_UNFIT;
+    return job->compute & COMPUTE_MANY_BODY ? EXPANSION_SECOND_CHOICE : EXPANSION_FIRST_CHOICE;
+}
+
+static PetscErrorCode forget_point(Expansion *expansion) {
+    PetscFunctionBeginUser;
+    if (expansion->sampler)
+        PetscCall(expansion->sampler->destroy(expansion->sampler));
+    PetscCall(terms_destroy(&expansion->series.terms));
+    PetscCall(groups_destroy(&expansion->series.groups));
+    PetscCall(PetscFree(expansion->series.figures));
+    expansion->series.figure_count = 0;
+    expansion->sampler = NULL;
+    expansion->listed = false;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode list_terms(Expansion *expansion, const Point *point, double memory,
+                                 Error *failure) {
+    PetscFunctionBeginUser;
+    failure->message[0] = '\0';
+    PetscCall(clouds_place_in_bulk(&expansion->clouds, &point->job->electrolyte, point->cluster,
+                                   failure));
+    if (!failure->message[0])
+        PetscCall(terms_list(point->job, &expansion->clouds, memory, &expansion->series.terms,
+                             &expansion->listed));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static double least_that_matters(const Point *point, const Terms *terms) {
+    return matters * accuracy_allowance(&point->job->accuracy, terms->typical, 1);
+}
+
+/* Groups are of no use if one has most of the spheres. In a box they may have no end, and their
+ * fields are not kept. */
+static bool needs_one_grid(const Point *point, const Groups *groups) {
+    for (int g = 0; g < groups->count; g++)
+        if (point->job->boundary == BOUNDARY_PERIODIC || (point->job->compute & COMPUTE_FIELDS) ||
+            groups->groups[g].configuration.count > 0.75 * point->cluster->count)
+            return true;
+    return false;
+}
+
+PetscErrorCode expansion_place(Expansion *expansion, const Point *point, double memory,
+                               ExpansionFit *fit) {
+    PetscFunctionBeginUser;
+    Series *series = &expansion->series;
+    Error failure;
+    PetscCall(forget_point(expansion));
+    *fit = fit_at_sight(point);
+    if (*fit != EXPANSION_FIRST_CHOICE)
+        PetscFunctionReturn(PETSC_SUCCESS);
+    PetscCall(list_terms(expansion, point, memory, &failure));
+    if (!expansion->listed)
+        *fit = EXPANSION_UNFIT;
+    if (!expansion->listed || (point->job->compute & COMPUTE_MANY_BODY))
+        PetscFunctionReturn(PETSC_SUCCESS);
+    PetscCall(
+        groups_find(&series->terms, least_that_matters(point, &series->terms), &series->groups));
+    if (needs_one_grid(point, &series->groups)) {
+        PetscCall(groups_destroy(&series->groups));
+        if (layer_is_thick(kappa_of(point), cluster_largest_radius(point->cluster)))
+            *fit = EXPANSION_SECOND_CHOICE;
+    }
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void count_in(Cost *cost, const Cost *one, double seconds) {
+    seconds += cost->seconds;
+    if (one->bytes > cost->bytes)
+        *cost = *one;
+    cost->seconds = seconds;
+}
+
+static PetscErrorCode cost_pairs(const Series *series, const Job *job, double least, Cost *cost,
+                                 int *solves) {
+    PetscFunctionBeginUser;
+    const Terms *terms = &series->terms;
+    PairTerm **wanted = NULL, *closest = NULL;
+    size_t count = 0;
+    PetscCall(PetscMalloc1(terms->pair_count + 1, &wanted));
+    for (PairTerm *pair = terms->pairs; pair < terms->pairs + terms->pair_count; pair++) {
+        if (!closest || pair->gap < closest->gap)
+            closest = pair;
+        if (pair->size > least && !groups_hold(&series->groups, 2, pair->members))
+            wanted[count++] = pair;
+    }
+    const Pair pair = closest ? terms_pair(terms, closest) : (Pair){.gap = 0};
+    if (closest && !pair_is_isolated(&pair)) {
+        AxialField shape;
+        Cost one = {.bytes = 0};
+        pair_estimate_cost(&pair, job->accuracy.tolerance, &shape, &one.bytes, &one.seconds);
+        memcpy(one.shape, (int[3]){shape.rows, shape.columns, 1}, sizeof one.shape);
+        one.nodes = (double)shape.rows * shape.columns;
+        *solves =
+            (int)PetscMax(pair_batch_solves(terms, count, wanted, job->accuracy.tolerance), 1);
+        count_in(cost, &one, *solves * one.seconds);
+    }
+    PetscCall(PetscFree(wanted));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Congruent terms are solved once, and have the same size. */
+static PetscErrorCode cost_higher(const Series *series, const Job *job, double least, Cost *cost) {
+    PetscFunctionBeginUser;
+    const Terms *terms = &series->terms;
+    double *sizes = NULL;
+    PetscCall(PetscMalloc1(terms->higher_count + 1, &sizes));
+    for (int spheres = 3; spheres <= MAX_MULTIPLET; spheres++) {
+        PetscInt count = 0;
+        for (const HigherTerm *term = terms->higher; term < terms->higher + terms->higher_count;
+             term++)
+            if (term->count == spheres && term->size > least &&
+                !groups_hold(&series->groups, spheres, term->members))
+                sizes[count++] = (float)term->size;
+        PetscCall(PetscSortRemoveDupsReal(&count, sizes));
+        const bool moved = job->compute & (COMPUTE_FORCES | COMPUTE_PRESSURE);
+        cost->seconds +=
+            (double)count * multiplet_term_seconds(spheres, moved ? ASPECT_FORCES : ASPECT_ENERGY);
+    }
+    PetscCall(PetscFree(sizes));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode expansion_cost(Expansion *expansion, const Point *point, Cost *cost, int *solves) {
+    PetscFunctionBeginUser;
+    Series *series = &expansion->series;
+    const Job *job = point->job;
+    const double least = job->compute & COMPUTE_MANY_BODY
+                             ? matters * job->accuracy.floor
+                             : least_that_matters(point, &series->terms);
+    *cost = (Cost){.bytes = 0};
+    *solves = 0;
+    PetscCall(cost_pairs(series, job, least, cost, solves));
+    PetscCall(cost_higher(series, job, least, cost));
+    cost->bytes += terms_bytes(&series->terms);
+    for (int g = 0; g < series->groups.count; g++) {
+        Cost one;
+        PetscCall(group_cost(point, &series->groups.groups[g], &one));
+        count_in(cost, &one, one.seconds);
+    }
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode expansion_solve(Expansion *expansion, const Point *point,
+                               const Summation *summation) {
+    PetscFunctionBeginUser;
+    PointResult *result = point->result;
+    Error failure = {""};
+    result->scheme = expansion_scheme(point);
+    if (!expansion->listed)
+        PetscCall(list_terms(expansion, point, summation->memory, &failure));
+    if (!expansion->listed) {
+        append(result->reason, sizeof result->reason, "%s",
+               failure.message[0] ? failure.message : "there are too many terms to list");
+        PetscFunctionReturn(PETSC_SUCCESS);
+    }
+    PetscCall(series_sum(point, summation, &expansion->series));
+    if ((point->job->compute & COMPUTE_FIELDS) && !isnan(result->scalars[FREE_ENERGY].value))
+        PetscCall(sampler_create(&expansion->series.terms, result->surfaces, &expansion->sampler));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode expansion_destroy(Expansion *expansion) {
+    PetscFunctionBeginUser;
+    PetscCall(forget_point(expansion));
+    PetscCall(clouds_destroy(&expansion->clouds));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,140 @@
+#include "study/expansion/groups.h"
+
+#include "study/ladder.h"
+#include "study/refinement.h"
+
+/* In kappa a. Below this the grid takes less time for a close triplet than the pair orbitals and
+ * their relaxation do. */
+static const double thickest_for_orbitals = 3;
+
+bool layer_is_thick(double kappa, double radius) {
+    return kappa * radius < thickest_for_orbitals;
+}
+
+/* Union-find, with path halving. */
+static int root_of(int *parents, int sphere) {
+    while (parents[sphere] != sphere)
+        sphere = parents[sphere] = parents[parents[sphere]];
+    return sphere;
+}
+
+static void join_triplets(const Terms *terms, double least, int *parents) {
+    for (int i = 0; i < terms->clouds->cluster->count; i++)
+        parents[i] = i;
+    for (const HigherTerm *term = terms->higher; term < terms->higher + terms->higher_count;
+         term++) {
+        bool joins = term->count == 3 && term->size > least;
+        for (int i = 0; i < 3 && joins; i++) {
+            const Orbital *orbital = terms->clouds->orbitals[term->members[i].sphere];
+            joins = layer_is_thick(orbital->kappa, orbital->radius);
+        }
+        for (int i = 1; i < 3 && joins; i++)
+            parents[root_of(parents, term->members[i].sphere)] =
+                root_of(parents, term->members[0].sphere);
+    }
+}
+
+PetscErrorCode groups_find(const Terms *terms, double least, Groups *groups) {
+    PetscFunctionBeginUser;
+    const Cluster *cluster = terms->clouds->cluster;
+    int *parents = NULL, *sizes = NULL;
+    *groups = (Groups){.count = 0};
+    PetscCall(PetscCalloc2(cluster->count, &parents, cluster->count, &sizes));
+    PetscCall(
+        PetscCalloc2(cluster->count / 2 + 1, &groups->groups, cluster->count, &groups->group_of));
+    join_triplets(terms, least, parents);
+    for (int i = 0; i < cluster->count; i++)
+        sizes[root_of(parents, i)]++;
+    for (int i = 0; i < cluster->count; i++) {
+        groups->group_of[i] = sizes[i] > 1 ? groups->count++ : -1;
+        if (sizes[i] <= 1)
+            continue;
+        Group *group = &groups->groups[groups->group_of[i]];
+        group->configuration = (Configuration){.separation = NAN, .volume_fraction = NAN};
+        PetscCall(PetscMalloc2(sizes[i], &group->configuration.spheres, sizes[i], &group->spheres));
+    }
+    for (int i = 0; i < cluster->count; i++) {
+        groups->group_of[i] = groups->group_of[root_of(parents, i)];
+        if (groups->group_of[i] < 0)
+            continue;
+        Group *group = &groups->groups[groups->group_of[i]];
+        group->spheres[group->configuration.count] = i;
+        group->configuration.spheres[group->configuration.count++] = cluster->spheres[i];
+    }
+    PetscCall(PetscFree2(parents, sizes));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode groups_destroy(Groups *groups) {
+    PetscFunctionBeginUser;
+    for (int g = 0; g < groups->count; g++) {
+        point_result_clear(&groups->groups[g].result);
+        PetscCall(PetscFree2(groups->groups[g].configuration.spheres, groups->groups[g].spheres));
+    }
+    PetscCall(PetscFree2(groups->groups, groups->group_of));
+    groups->count = 0;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+bool groups_hold(const Groups *groups, int count, const Member *members) {
+    const int group = groups->count > 0 ? groups->group_of[members[0].sphere] : -1;
+    bool held = group >= 0;
+    for (int i = 1; i < count && held; i++)
+        held = groups->group_of[members[i].sphere] == group;
+    return held;
+}
+
+/* A job of the group alone, with the functional turned to it. */
+typedef struct {
+    Job job;
+    Cluster cluster;
+    Point point;
+} Part;
+
+static PetscErrorCode turn_to_group(const Point *whole, Group *group, Part *part) {
+    PetscFunctionBeginUser;
+    Error error;
+    part->job = *whole->job;
+    part->job.points = &group->configuration;
+    part->job.point_count = 1;
+    part->job.compute &= COMPUTE_FORCES;
+    part->job.accuracy.floor *= group->accuracy / part->job.accuracy.tolerance;
+    part->job.accuracy.tolerance = group->accuracy;
+    part->point = (Point){&part->job,     &group->configuration, whole->functional,
+                          &part->cluster, &group->result,        whole->across};
+    point_result_clear(&group->result);
+    CALL_STATUS(point_result_start(&part->job, 0, &group->result, &error), error);
+    /* The point reports every surface if any charge can vary, in this group or not. */
+    if (whole->result->surfaces && !group->result.surfaces) {
+        group->result.surfaces = calloc(group->configuration.count, sizeof(SurfaceState));
+        PetscCheck(group->result.surfaces, PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory");
+    }
+    CALL_STATUS(cluster_create(&group->configuration, true, &part->cluster, &error), error);
+    PetscCall(whole->functional->place(whole->functional, &part->cluster, &error));
+    append(group->result.reason, sizeof group->result.reason, "%s", error.message);
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode group_cost(const Point *whole, Group *group, Cost *cost) {
+    PetscFunctionBeginUser;
+    const Ladder ladder = ladder_first(&whole->job->mesh);
+    Part part;
+    int solves = 0;
+    *cost = (Cost){.bytes = 0};
+    PetscCall(turn_to_group(whole, group, &part));
+    if (!group->result.reason[0])
+        PetscCall(point_cost(&part.point, ladder_top(&ladder), cost, &solves));
+    cost->seconds *= ladder_work(&ladder);
+    cluster_destroy(&part.cluster);
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode group_solve(const Point *whole, double memory, const char *label, Group *group) {
+    PetscFunctionBeginUser;
+    Part part;
+    PetscCall(turn_to_group(whole, group, &part));
+    if (!group->result.reason[0])
+        PetscCall(refine_point(&part.point, memory, NULL, label));
+    cluster_destroy(&part.cluster);
+    PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,174 @@
+#include "theory/term_sizes.h"
+
+#include "model/vector.h"
+
+static double radius_of(const Macroion *macroion) {
+    return macroion->sphere->radius;
+}
+
+static double coupling_of(const Macroion *macroion) {
+    return electrolyte_coupling(&macroion->orbital->electrolyte);
+}
+
+static double potential_at(const Macroion *macroion, double height) {
+    return fabs(orbital_potential(macroion->orbital, radius_of(macroion) + fmax(height, 0)));
+}
+
+double pair_term_size(const Macroion *first, const Macroion *second, double gap) {
+    const double a = radius_of(first), b = radius_of(second), separation = a + b + gap;
+    const double patch = a * b / separation + 1 / first->orbital->kappa;
+    const double direct = (a + gap / 2) * (b + gap / 2) / separation *
+                          potential_at(first, gap / 2) * potential_at(second, gap / 2);
+    const double reflected = fmin(b, patch) * square(potential_at(first, gap)) +
+                             fmin(a, patch) * square(potential_at(second, gap));
+    return 4 * M_PI / coupling_of(first) * (direct + reflected);
+}
+
+/* The ions' pressure, and the charge that two conductors induce, both grow as the logarithm of a
+ * closing gap. Anything that touches is within rounding of this gap. */
+static double contact_logarithm(const Macroion *first, const Macroion *second, double gap) {
+    const double smaller = fmin(radius_of(first), radius_of(second));
+    return 1 + log1p(fmin(1 / first->orbital->kappa, smaller) / (gap + 1e-10 * smaller)) / 2;
+}
+
+static double permittivity_of(const Macroion *macroion) {
+    return macroion->sphere->surface == FIXED_POTENTIAL ? INFINITY : 1 + macroion->sphere->contrast;
+}
+
+double pair_term_rate(const Macroion *first, const Macroion *second, double gap) {
+    const double smaller = fmin(radius_of(first), radius_of(second));
+    const double smooth = first->orbital->kappa + 1 / (smaller + gap);
+    /* A floating conductor's potential follows the capacitance of the gap. A dielectric acts as one
+     * down to gaps of its radius over the square of its permittivity. */
+    const double least = fmin(permittivity_of(first), permittivity_of(second));
+    const double floating = least > 1 && isfinite(least) ? 1 / (gap + smaller / square(least)) : 0;
+    return smooth * contact_logarithm(first, second, gap) + floating;
+}
+
+/* The potential that an end brings to a place at this height above it: its own, and its reflection
+ * of the apex's, which is `incident` at the gap. */
+static double arriving(const Macroion *end, double incident, double height) {
+    const double a = radius_of(end);
+    height = fmax(height, 0);
+    return potential_at(end, height) +
+           incident * a / (a + height) * exp(-end->orbital->kappa * height);
+}
+
+/* The charge per area and per potential with which a surface answers a field from outside. A
+ * nonlinear cloud adds to it, up to where the effective charge saturates. */
+static double answer_of(const Macroion *apex) {
+    const double nonlinear =
+        apex->orbital->electrolyte.linearised ? 0 : fmin(fabs(apex->orbital->surface_potential), 4);
+    return (apex->orbital->kappa + 1 / radius_of(apex)) / coupling_of(apex) * (2 + nonlinear / 2);
+}
+
+/* The area of the apex over which an end's potential is near its largest. */
+static double lit_area(const Macroion *apex, const Macroion *end, double gap) {
+    const double a = radius_of(apex), b = radius_of(end) + gap;
+    return 2 * M_PI * a * fmin(2 * a, b / (a + b) * fmin(1 / apex->orbital->kappa, a + b));
+}
+
+double wedge_leg(const Macroion *apex, const Macroion *end, double gap) {
+    const double stiffness = answer_of(apex) + 1 / (coupling_of(apex) * apex->orbital->layer);
+    return arriving(end, potential_at(apex, gap), gap) * contact_logarithm(apex, end, gap) *
+           sqrt(stiffness * 4 * M_PI) * radius_of(apex);
+}
+
+typedef struct {
+    const Macroion *end;
+    double separation, gap;
+} Leg;
+
+static Leg leg_of(const Macroion *apex, const Macroion *end) {
+    const double separation = distance(apex->centre, end->centre);
+    return (Leg){end, separation, fmax(separation - radius_of(apex) - radius_of(end), 0)};
+}
+
+/* Of the place on the apex at this angle from the leg. */
+static double height_above(const Leg *leg, double a, double angle) {
+    return sqrt(square(leg->separation - a) + 4 * a * leg->separation * square(sin(angle / 2))) -
+           radius_of(leg->end);
+}
+
+/* The two ends' fields meet on the apex where the path between them by way of it is shortest. */
+static double around_surface(const Macroion *apex, const Leg legs[2], double angle) {
+    const double a = radius_of(apex);
+    double low = 0, high = angle, heights[2] = {0, 0};
+    for (int step = 0; step < 12; step++) {
+        const double middle = (low + high) / 2, turns[2] = {middle, angle - middle};
+        double slopes[2];
+        for (int k = 0; k < 2; k++) {
+            heights[k] = height_above(&legs[k], a, turns[k]);
+            slopes[k] = legs[k].separation * sin(turns[k]) / (heights[k] + radius_of(legs[k].end));
+        }
+        *(slopes[0] > slopes[1] ? &high : &low) = middle;
+    }
+    double size = answer_of(apex), area = INFINITY;
+    for (int k = 0; k < 2; k++) {
+        size *= arriving(legs[k].end, potential_at(apex, legs[k].gap), heights[k]);
+        area = fmin(area, 2 * lit_area(apex, legs[k].end, fmax(heights[k], 0)));
+    }
+    return size * area;
+}
+
+/* Each end changes the potential on a cap of the apex. Two such caps at a distance d couple through
+ * the interior as permittivity / (2 pi d^3), until the double layer limits it. */
+static double through_interior(const Macroion *apex, const Leg legs[2], double angle) {
+    if (apex->sphere->surface == FIXED_POTENTIAL)
+        return 0;
+    double imprints = 1, spread = 0;
+    for (int k = 0; k < 2; k++) {
+        const double area = lit_area(apex, legs[k].end, legs[k].gap);
+        /* Where the end's layer is thinner than a Debye length, so is the cap of its potential. */
+        const double height = fmin(0.3 / apex->orbital->kappa, 0.3 * radius_of(legs[k].end));
+        imprints *=
+            area * contact_logarithm(apex, legs[k].end, legs[k].gap) * 1.5 *
+            arriving(legs[k].end, potential_at(apex, legs[k].gap + height), legs[k].gap + height);
+        spread += area / (2 * M_PI);
+    }
+    const double d = sqrt(square(2 * radius_of(apex) * sin(angle / 2)) + spread);
+    return imprints / (2 * M_PI * coupling_of(apex) * d * d) *
+           fmin(permittivity_of(apex) / d, 2 / apex->orbital->layer);
+}
+
+/* Unless the electrolyte is symmetric, three clouds also meet in the open, around the Fermat point
+ * of the centres. Each wedge takes a third of that. */
+static double in_the_open(const Macroion *const macroions[3]) {
+    const Electrolyte *electrolyte = &macroions[0]->orbital->electrolyte;
+    double third_derivative = 0, point[3] = {0, 0, 0}, size = 1, mean = 0;
+    for (int s = 0; s < electrolyte->species_count && !electrolyte->linearised; s++)
+        third_derivative +=
+            pow(electrolyte->species[s].valence, 3) * electrolyte->species[s].density;
+    if (third_derivative == 0)
+        return 0;
+    for (int step = 0; step < 8; step++) { /* Weiszfeld's iteration */
+        double next[3] = {0, 0, 0}, total = 0;
+        for (int k = 0; k < 3; k++) {
+            const double weight =
+                step ? 1 / fmax(distance(point, macroions[k]->centre), radius_of(macroions[k])) : 1;
+            add_scaled(next, weight, macroions[k]->centre, next);
+            total += weight;
+        }
+        add_scaled((double[3]){0, 0, 0}, 1 / total, next, point);
+    }
+    for (int k = 0; k < 3; k++) {
+        const double r = distance(point, macroions[k]->centre);
+        if (r < radius_of(macroions[k]))
+            return 0;
+        size *= potential_at(macroions[k], r - radius_of(macroions[k]));
+        mean += r / 3;
+    }
+    const double kappa = macroions[0]->orbital->kappa;
+    return fabs(third_derivative) * size * pow(M_PI * mean / kappa, 1.5) / 3;
+}
+
+double wedge_size(const Macroion *apex, const Macroion *first, const Macroion *second) {
+    const Leg legs[2] = {leg_of(apex, first), leg_of(apex, second)};
+    double out[2][3], normal[3];
+    add_scaled(first->centre, -1, apex->centre, out[0]);
+    add_scaled(second->centre, -1, apex->centre, out[1]);
+    cross(out[0], out[1], normal);
+    const double angle = atan2(norm(normal), dot(out[0], out[1]));
+    return around_surface(apex, legs, angle) + through_interior(apex, legs, angle) +
+           in_the_open((const Macroion *const[3]){apex, first, second});
+}
