@@ -62,8 +62,7 @@ static void element_init(Element *element) {
 static SiteResponse plate_response(const Plate *plate, double pH, double phi) {
     const double area = 4 * M_PI * square(plate->sphere.radius);
     const SiteResponse sites = site_response(&plate->sphere, pH, phi);
-    return (SiteResponse){.charge = (plate->sphere.charge + sites.charge) / area,
-                          .capacity = sites.capacity / area};
+    return (SiteResponse){.charge = sites.charge / area, .capacity = sites.capacity / area};
 }
 
 typedef struct {
