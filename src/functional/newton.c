@@ -19,10 +19,11 @@ typedef struct {
     /* The preconditioned gradient, which conjugate gradients start with, and the bound from it. */
     bool bounded;
     Vec descent;
-    double excess;
-    double accuracy; /* of the linear solves */
-    double best;     /* the least excess so far */
-    int stalls;      /* steps in a row that have not halved it */
+    double decrement;       /* with the preconditioner in place of the Hessian */
+    double stiffness_ratio; /* the problem's, or more if conjugate gradients have met more */
+    double accuracy;        /* of the linear solves */
+    double best;            /* the least excess so far */
+    int stalls;             /* steps in a row that have not halved it */
 } Iteration;
 
 static PetscErrorCode move_to(Iteration *iteration, Vec u) {
@@ -103,11 +104,27 @@ static PetscErrorCode bound_excess(Iteration *iteration, Vec u, double *excess) 
         CALL_LOGGED(
             EVENT_PRECONDITIONER,
             problem->precondition(problem->context, iteration->gradient, iteration->descent));
-        PetscCall(VecDot(iteration->gradient, iteration->descent, &iteration->excess));
-        iteration->excess = fabs(iteration->excess) * problem->stiffness_ratio / 2;
+        PetscCall(VecDot(iteration->gradient, iteration->descent, &iteration->decrement));
+        iteration->decrement = fabs(iteration->decrement) / 2;
         iteration->bounded = true;
     }
-    *excess = iteration->excess;
+    *excess = iteration->decrement * iteration->stiffness_ratio;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Conjugate gradients are a Lanczos iteration too, and its least Ritz value is that of a direction
+ * that exists. So a problem that understates its stiffness ratio is corrected here. */
+static PetscErrorCode learn_stiffness_ratio(SNES snes, Iteration *iteration) {
+    PetscFunctionBeginUser;
+    KSP ksp = NULL;
+    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    PetscReal largest = 0, least = 0;
+    PetscCall(SNESGetKSP(snes, &ksp));
+    PetscCall(KSPGetConvergedReason(ksp, &reason));
+    if (reason > 0)
+        PetscCall(KSPComputeExtremeSingularValues(ksp, &largest, &least));
+    if (least > 0)
+        iteration->stiffness_ratio = fmax(iteration->stiffness_ratio, 1 / least);
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -122,6 +139,10 @@ static PetscErrorCode aim_linear_solve(SNES snes, Iteration *iteration, double e
     if (accuracy != iteration->accuracy)
         PetscFunctionReturn(PETSC_SUCCESS);
     const double energy = iteration->problem->rounding / DBL_EPSILON;
+    if (iteration->stiffness_ratio > iteration->problem->stiffness_ratio)
+        PetscCall(KSPSetTolerances(ksp, PETSC_DEFAULT,
+                                   sqrt(iteration->target / iteration->stiffness_ratio),
+                                   PETSC_DEFAULT, PETSC_DEFAULT));
     iteration->accuracy = fmin(fmax(sqrt(excess / energy), 1e-4), loosest_accuracy);
     PetscCall(
         KSPSetTolerances(ksp, iteration->accuracy, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
@@ -148,6 +169,7 @@ static PetscErrorCode test_convergence(SNES snes, PetscInt step, PetscReal u_nor
     Vec u = NULL;
     double excess = 0;
     PetscCall(SNESGetSolution(snes, &u));
+    PetscCall(learn_stiffness_ratio(snes, iteration));
     PetscCall(bound_excess(iteration, u, &excess));
     PetscCall(aim_linear_solve(snes, iteration, excess));
     const bool near_rounding = excess < 1e5 * iteration->problem->rounding;
@@ -188,12 +210,13 @@ static PetscErrorCode configure(SNES snes, Mat hessian, Iteration *iteration) {
     PC pc = NULL;
     PetscCall(SNESGetKSP(snes, &ksp));
     PetscCall(KSPSetType(ksp, KSPCG));
+    PetscCall(KSPSetComputeSingularValues(ksp, PETSC_TRUE));
     PetscCall(KSPSetNormType(ksp, KSP_NORM_NATURAL));
     const double enough = sqrt(iteration->target / iteration->problem->stiffness_ratio);
     PetscCall(KSPSetTolerances(ksp, iteration->accuracy, enough, 1e10, 1000));
     PetscCall(KSPGetPC(ksp, &pc));
     PetscCall(PCSetType(pc, PCSHELL));
-    PetscCall(PCShellSetName(pc, "screened Poisson operator, diagonalised along each axis"));
+    PetscCall(PCShellSetName(pc, "the problem's own preconditioner"));
     PetscCall(PCShellSetContext(pc, iteration));
     PetscCall(PCShellSetApply(pc, precondition));
     PetscCall(SNESSetFromOptions(snes));
@@ -227,6 +250,7 @@ PetscErrorCode newton_minimise(DM dm, const ConvexProblem *problem, double targe
                                Minimum *minimum) {
     PetscFunctionBeginUser;
     Iteration iteration = {.problem = problem,
+                           .stiffness_ratio = problem->stiffness_ratio,
                            .best = INFINITY,
                            .accuracy = loosest_accuracy,
                            .target = fmax(target, 1e-9 * problem->rounding)};

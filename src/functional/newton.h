@@ -12,7 +12,8 @@ typedef struct {
     /* The Hessian at the u that was evaluated last, times v. */
     PetscErrorCode (*hessian)(void *context, Vec v, Vec product);
     PetscErrorCode (*precondition)(void *context, Vec residual, Vec correction);
-    /* How many times stiffer than the Hessian the preconditioner can be, in any direction. */
+    /* How many times stiffer than the Hessian the preconditioner can be, in any direction. If
+     * conjugate gradients meet a larger ratio, that is used. */
     double stiffness_ratio;
     /* The rounding error of the value. */
     double rounding;

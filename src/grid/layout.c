@@ -83,6 +83,30 @@ static int list_foci(Layout *layout, Focus *foci[3]) {
     return count;
 }
 
+/* Returns their number, and stores them if given room. */
+static int list_gaps(const Layout *layout, Gap *gaps) {
+    const Ball *balls = layout->scene.balls;
+    int count = 0;
+    for (int i = 0; i < layout->scene.ball_count; i++)
+        for (Nearby near = centres_near(&layout->centres, balls[i].centre,
+                                        2 * balls[i].radius + layout->largest_radius);
+             nearby_next(&near);) {
+            const double first = balls[i].radius, second = balls[near.sphere].radius;
+            Gap gap = {.balls = {i, near.sphere}, .radius = first * second / (first + second)};
+            add_scaled(near.centre, -1, balls[i].centre, gap.normal);
+            gap.width = fmax(norm(gap.normal) - first - second, 0);
+            if (near.sphere < i || gap.width >= gap.radius ||
+                (near.sphere == i && !points_forward(gap.normal, first)))
+                continue;
+            normalise(gap.normal);
+            add_scaled(balls[i].centre, first + gap.width / 2, gap.normal, gap.middle);
+            if (gaps)
+                gaps[count] = gap;
+            count++;
+        }
+    return count;
+}
+
 static Demand demand_on(const Layout *layout, int axis, Focus *foci, int count) {
     const double period = layout->scene.box[axis];
     return demand_of(foci, count, period,
@@ -141,6 +165,9 @@ PetscErrorCode layout_create(const Scene *scene, Layout *layout) {
                                &layout->centres, &error),
                 error);
 
+    PetscCall(PetscMalloc1(list_gaps(layout, NULL), &layout->gaps));
+    layout->gap_count = list_gaps(layout, layout->gaps);
+
     const int count = list_foci(layout, NULL);
     Focus *foci[3];
     PetscCall(PetscMalloc3(count, &foci[0], count, &foci[1], count, &foci[2]));
@@ -170,6 +197,7 @@ PetscErrorCode layout_destroy(Layout *layout) {
     for (int k = 0; k < 3; k++)
         PetscCall(grading_destroy(&layout->gradings[k]));
     centres_destroy(&layout->centres);
+    PetscCall(PetscFree(layout->gaps));
     PetscCall(PetscFree(layout->scene.balls));
     PetscFunctionReturn(PETSC_SUCCESS);
 }

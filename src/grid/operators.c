@@ -78,6 +78,20 @@ HOT_LOOP static void apply_on_nodes(const Grid *grid, double factor, const doubl
         }
 }
 
+/* Scatters each value with the squares of its weights. */
+HOT_LOOP static void scatter_squares(const Grid *grid, const double *values, double *ghosted) {
+    const size_t row = grid_row_stride(grid), plane = grid_plane_stride(grid);
+    for (size_t p = 0; p < grid->point_count; p++)
+        if (values[p] != 0) {
+            GridPoint point;
+            open_window(grid, &grid->points[p], &point);
+            for (int k = 0; k < 3; k++)
+                for (int i = 0; i < WINDOW; i++)
+                    point.weights[k][i] *= point.weights[k][i];
+            window_scatter(&point, row, plane, values[p], ghosted);
+        }
+}
+
 static PetscErrorCode spread_points(Grid *grid, size_t first, const double *values,
                                     const double *multiplier, Vec out) {
     PetscFunctionBeginUser;
@@ -119,14 +133,32 @@ PetscErrorCode grid_sample(Grid *grid, Vec u, double *values) {
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode grid_spread(Grid *grid, const double *values, Vec out) {
+static PetscErrorCode add_nodes(const Grid *grid, const double *values, Vec out) {
     PetscFunctionBeginUser;
     double *array = NULL;
     PetscCall(VecGetArray(out, &array));
     for (size_t n = 0; n < grid->node_count; n++)
         array[n] += values[n];
     PetscCall(VecRestoreArray(out, &array));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode grid_spread(Grid *grid, const double *values, Vec out) {
+    PetscFunctionBeginUser;
+    PetscCall(add_nodes(grid, values, out));
     PetscCall(spread_points(grid, 0, values + grid->node_count, NULL, out));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode grid_add_diagonal(Grid *grid, const double *values, Vec out) {
+    PetscFunctionBeginUser;
+    double *ghosted = NULL;
+    PetscCall(add_nodes(grid, values, out));
+    PetscCall(VecZeroEntries(grid->ghosted_out));
+    PetscCall(VecGetArray(grid->ghosted_out, &ghosted));
+    scatter_squares(grid, values + grid->node_count, ghosted);
+    PetscCall(VecRestoreArray(grid->ghosted_out, &ghosted));
+    PetscCall(DMLocalToGlobal(grid->dm, grid->ghosted_out, ADD_VALUES, out));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -11,6 +11,8 @@ PetscErrorCode grid_spread(Grid *grid, const double *values, Vec out);
 /* The same two, for the sites of the probes alone. */
 PetscErrorCode grid_sample_probes(Grid *grid, Vec u, double *values);
 PetscErrorCode grid_spread_probes(Grid *grid, const double *values, Vec out);
+/* out += the diagonal of S^T diag(values) S */
+PetscErrorCode grid_add_diagonal(Grid *grid, const double *values, Vec out);
 /* The gradient of u at the probes' sites: three numbers for each, counted from the first. */
 PetscErrorCode grid_probe_gradients(Grid *grid, Vec u, double *gradients);
 /* out = (factor K + S^T diag(diagonal) S) u, where a NULL diagonal is zero */

@@ -222,15 +222,19 @@ INLINE void visit_outer_shell(const Star *star, const double ray[3], double soli
 INLINE void visit_inner_shell(const Star *star, const double ray[3], double solid_angle,
                               double end) {
     const Ball *ball = star->ball;
-    const double length = ball->radius - end;
-    const GaussRule *rule = radial_rule(star, ray, end, ball->radius, 1);
+    /* A neighbour's cloud reaches into the ball, and dies away within a few decay lengths. Where
+     * that is a small part of the shell, the points must crowd toward the surface to find it. They
+     * lie evenly in t = ln(1 + depth / scale). */
+    const double scale = 2 * star->shells->layout->scene.decay_length;
+    const double span = log1p((ball->radius - end) / scale);
+    const GaussRule *rule = radial_rule(star, ray, end, ball->radius, at_least(1.5 * span, 1));
     double x[MAX_GAUSS_ORDER][3], weights[MAX_GAUSS_ORDER];
     for (int g = 0; g < rule->order; g++) {
-        const double r = end + length * rule->points[g];
+        const double depth = scale * expm1(span * rule->points[g]), r = ball->radius - depth;
         add_scaled(ball->centre, r, ray, x[g]);
         const double share =
             ramp(smooth_depth(ball, r) * thinness(star->shells, spacings_at(star->shells, x[g])));
-        weights[g] = (1 - share) * solid_angle * r * r * rule->weights[g] * length;
+        weights[g] = (1 - share) * solid_angle * r * r * rule->weights[g] * span * (scale + depth);
     }
     for (int g = 0; g < rule->order; g++)
         if (weights[g] > 0)

@@ -176,7 +176,57 @@ TEST(surface_modes_cut_the_error_of_an_ordinary_pair) {
     tear_down(&f);
 }
 
-RUN_TESTS(cmocka_unit_test(surface_modes_cut_the_error_of_an_ordinary_pair),
+/* Two spheres 15 nm apart in 0.1 mM, where the Debye length is 30.4 nm. A fixed charge is 0.012
+ * e/nm^2, which gives a potential near 3 kT/e. */
+static Solution solve_close_pair(double kappa_a, Sphere kind, double resolution) {
+    const Electrolyte salt = testing_salt(1e-4);
+    kind.radius = 30.4 * kappa_a;
+    kind.charge = kind.surface == FIXED_CHARGE ? -0.012 * 4 * M_PI * square(kind.radius) : 0;
+    Sphere spheres[2] = {kind, kind};
+    spheres[1].centre[0] = 2 * kind.radius + 15;
+    Fixture f = set_up(&salt, 2, spheres, true);
+    Error failure;
+    Solution solution;
+    assert_ok(f.functional->place(f.functional, &f.cluster, &failure));
+    /* The energy grows as the radius, so this asks for the same digits of each. */
+    const Request request = {ALL_SPHERES, resolution, 1e-5 * kappa_a};
+    assert_ok(f.functional->solve(f.functional, &request, &solution));
+    assert_true(solution.converged);
+    tear_down(&f);
+    return solution;
+}
+
+/* These are all the steps from a cold start. The fast inverse alone takes 200 at kappa a = 100. */
+TEST(linear_steps_stay_few_as_the_layer_thins) {
+    for (int decade = 0; decade <= 3; decade++)
+        assert_in_range(
+            solve_close_pair(pow(10, decade), (Sphere){.contrast = 0}, 5.66).linear_steps, 1, 25);
+}
+
+TEST(linear_steps_stay_few_at_real_surfaces) {
+    const Sphere latex = {.contrast = -0.968},
+                 metal = {.surface = FIXED_POTENTIAL, .potential = -2};
+    const double kappa_a[] = {1, 10, 50};
+    for (int k = 0; k < COUNT_OF(kappa_a); k++) {
+        assert_in_range(solve_close_pair(kappa_a[k], latex, 2.83).linear_steps, 1, 45);
+        assert_in_range(solve_close_pair(kappa_a[k], metal, 2.83).linear_steps, 1, 120);
+    }
+}
+
+/* In Derjaguin's limit the energy is proportional to the radius, and no field enters a sphere. */
+TEST(the_coarsest_grids_are_good_for_thin_layers) {
+    const double per_kappa_a =
+        solve_close_pair(1000, (Sphere){.contrast = 0}, 5.66).energy.value / 1000;
+    assert_relative(solve_close_pair(1000, (Sphere){.contrast = 0}, 2).energy.value / 1000,
+                    per_kappa_a, 0.01);
+    assert_relative(solve_close_pair(100, (Sphere){.contrast = -0.968}, 2).energy.value / 100,
+                    per_kappa_a, 0.015);
+}
+
+RUN_TESTS(cmocka_unit_test(linear_steps_stay_few_as_the_layer_thins),
+          cmocka_unit_test(linear_steps_stay_few_at_real_surfaces),
+          cmocka_unit_test(the_coarsest_grids_are_good_for_thin_layers),
+          cmocka_unit_test(surface_modes_cut_the_error_of_an_ordinary_pair),
           cmocka_unit_test(gradient_and_hessian_match_differences),
           cmocka_unit_test(a_pair_has_its_reference_energy_at_any_angle_to_the_grid),
           cmocka_unit_test(mirror_planes_change_nothing_but_the_cost),

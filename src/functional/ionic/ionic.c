@@ -47,9 +47,10 @@ static PetscErrorCode use_grid(Ionic *ionic, double resolution, unsigned mirrors
     PetscCall(drop_grid(ionic));
     CALL_LOGGED(EVENT_GRID_SETUP,
                 grid_create(ionic->team, &ionic->layout, resolution, mirrors, &ionic->grid));
-    CALL_LOGGED(EVENT_PRECONDITIONER_SETUP,
-                fast_inverse_create(ionic->grid, 1 / electrolyte_coupling(electrolyte),
-                                    electrolyte_kappa(electrolyte), &ionic->inverse));
+    if (!remainder_needs_multigrid(&ionic->clouds))
+        CALL_LOGGED(EVENT_PRECONDITIONER_SETUP,
+                    fast_inverse_create(ionic->grid, 1 / electrolyte_coupling(electrolyte),
+                                        electrolyte_kappa(electrolyte), &ionic->inverse));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -85,15 +86,17 @@ static PetscErrorCode place(Functional *self, const Cluster *cluster, Error *fai
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Gives the ordinary spheres surface modes too. */
+/* Gives the ordinary spheres surface modes too. A thin layer has no use for them. */
 static PetscErrorCode enrich(Functional *self, Enrichment *outcome) {
     PetscFunctionBeginUser;
     Ionic *ionic = (Ionic *)self;
     const Scene *scene = &ionic->layout.scene;
     int added = 0;
     for (int i = 0; i < scene->ball_count; i++) {
-        added += !scene->balls[i].probed;
+        if (scene->balls[i].probed || layer_is_thin(ionic->clouds.orbitals[i]))
+            continue;
         scene->balls[i].probed = true;
+        added++;
     }
     *outcome = added == scene->ball_count ? ENRICHED_ALL : added ? ENRICHED_SOME : ENRICHED_NONE;
     if (added)
@@ -126,14 +129,16 @@ static PetscErrorCode cost(const Functional *self, Subset subset, double resolut
     for (int k = 0; k < 3; k++)
         eigenvectors += 2. * sizeof(double) * size.shape[k] * size.shape[k];
     const int *ranks = ionic->team->size;
+    const double multigrid =
+        remainder_needs_multigrid(&ionic->clouds) ? sparse_inverse_bytes_per_node : 0;
     const double snapshots = (double)sizeof(double) * PetscMin(kept, MAX_KEPT);
-    *result =
-        (Cost){.shape = {size.shape[0], size.shape[1], size.shape[2]},
-               .nodes = size.nodes,
-               .bytes = size.nodes * (bytes_per_node + snapshots) + size.points * bytes_per_point +
-                        size.probe_bytes + eigenvectors * ranks[0] * ranks[1] * ranks[2],
-               .seconds = (size.nodes + size.points) * seconds_per_site *
-                          (size.probe_bytes > 0 ? slowing_by_kinks : 1)};
+    *result = (Cost){.shape = {size.shape[0], size.shape[1], size.shape[2]},
+                     .nodes = size.nodes,
+                     .bytes = size.nodes * (bytes_per_node + multigrid + snapshots) +
+                              size.points * bytes_per_point + size.probe_bytes +
+                              eigenvectors * ranks[0] * ranks[1] * ranks[2],
+                     .seconds = (size.nodes + size.points) * seconds_per_site *
+                                (size.probe_bytes > 0 ? slowing_by_kinks : 1)};
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -187,7 +192,9 @@ static PetscErrorCode solve(Functional *self, const Request *request, Solution *
     PetscCall(DMCreateGlobalVector(grid->dm, &u));
     if (kept && kept->values)
         PetscCall(snapshot_transfer(kept, grid, u));
-    PetscCall(remainder_create(clouds, subset, grid, &ionic->inverse, &remainder));
+    PetscCall(remainder_create(clouds, subset, grid,
+                               remainder_needs_multigrid(clouds) ? NULL : &ionic->inverse,
+                               &remainder));
     const bool cubic = clouds->electrolyte.cubic_only;
     PetscCall(remainder_minimise(&remainder, cubic ? 0 : request->target, u, &minimum));
     if (kept)

@@ -1,5 +1,6 @@
 #include "functional/ionic/remainder.h"
 
+#include "grid/events.h"
 #include "grid/operators.h"
 #include "grid/tiles.h"
 #include "model/vector.h"
@@ -86,7 +87,22 @@ static PetscErrorCode neutralise(Remainder *remainder, double charge, double gro
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The preconditioner screens everywhere with the mean densities, and the Hessian only where there
+bool remainder_needs_multigrid(const Clouds *clouds) {
+    for (const Kind *kind = clouds->kinds; kind < clouds->kinds + clouds->kind_count; kind++)
+        if (layer_is_thin(&kind->orbital))
+            return true;
+    return false;
+}
+
+/* The sparse matrix has the true coefficients, but only their diagonal. In a cell that a surface
+ * cuts, the nodes' values can cancel where the ions are, and the diagonal is then too stiff. For
+ * cells of up to h = a / n, converged Lanczos iterations from kappa a = 10 to 1000 give a ratio
+ * below 4 + 1.4 kappa h. */
+static double sparse_stiffness_ratio(const Grid *grid, const Orbital *orbital) {
+    return 8 + 2 * orbital->kappa * orbital->radius / grid->resolution;
+}
+
+/* The fast inverse screens everywhere with the mean densities, and the Hessian only where there
  * are ions. The slowest mode of a hole of radius b has a wavenumber of about 2 / b. In a box, ions
  * condensed on the spheres also thin out the rest. */
 static double stiffness_ratio(const Clouds *clouds, const Orbital *orbital) {
@@ -98,6 +114,10 @@ static double stiffness_ratio(const Clouds *clouds, const Orbital *orbital) {
                                 ? fabs(orbital->charge) * local->bjerrum_length / orbital->radius
                                 : 0;
     return 2 + square(orbital->kappa * hole / 2) + thinning;
+}
+
+static double field_factor(const Remainder *remainder) {
+    return 1 / electrolyte_coupling(&remainder->clouds->electrolyte);
 }
 
 PetscErrorCode remainder_create(const Clouds *clouds, Subset subset, Grid *grid,
@@ -127,19 +147,25 @@ PetscErrorCode remainder_create(const Clouds *clouds, Subset subset, Grid *grid,
         if (subset_has(subset, i)) {
             ion_term_include(ions, clouds->offset + clouds->orbitals[i]->surface_potential);
             remainder->stiffness_ratio =
-                fmax(remainder->stiffness_ratio, stiffness_ratio(clouds, clouds->orbitals[i]));
+                fmax(remainder->stiffness_ratio,
+                     inverse ? stiffness_ratio(clouds, clouds->orbitals[i])
+                             : sparse_stiffness_ratio(grid, clouds->orbitals[i]));
         }
     ion_term_widen(ions);
     PetscCall(surfaces_create(clouds, grid, subset, &remainder->surfaces));
     /* The grid can nearly make a kink mode, and only the difference then has any stiffness. */
     if (remainder->surfaces.in_hessian)
         remainder->stiffness_ratio += 20 * grid->resolution;
+    if (!inverse)
+        CALL_LOGGED(EVENT_PRECONDITIONER_SETUP,
+                    sparse_inverse_create(grid, field_factor(remainder), &remainder->sparse));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode remainder_destroy(Remainder *remainder) {
     PetscFunctionBeginUser;
     PetscCall(surfaces_destroy(&remainder->surfaces));
+    PetscCall(sparse_inverse_destroy(&remainder->sparse));
     if (remainder->couplings)
         PetscCall(VecDestroyVecs(remainder->ions.electrolyte.species_count, &remainder->couplings));
     PetscCall(PetscFree6(remainder->orbitals, remainder->phi, remainder->free_volume,
@@ -177,14 +203,10 @@ static PetscErrorCode integrate(Remainder *remainder, double *value) {
                                 remainder->curvature));
     for (size_t site = 0; site < sites; site++)
         remainder->scratch[site] += remainder->cloud_charge[site];
-    remainder->has_couplings = false;
+    remainder->has_couplings = remainder->sparse_is_current = false;
     *value = (double)integral;
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, value, 1, MPI_DOUBLE, MPI_SUM, remainder->ions.comm));
     PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static double field_factor(const Remainder *remainder) {
-    return 1 / electrolyte_coupling(&remainder->clouds->electrolyte);
 }
 
 static PetscErrorCode evaluate(void *context, Vec u, double *value, Vec gradient) {
@@ -240,10 +262,23 @@ static PetscErrorCode hessian(void *context, Vec v, Vec product) {
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode update_sparse(Remainder *remainder) {
+    PetscFunctionBeginUser;
+    for (size_t site = 0; site < remainder->grid->site_count; site++)
+        remainder->scratch[site] = at_least(remainder->curvature[site], 0);
+    surfaces_add_springs(&remainder->surfaces, remainder->scratch);
+    PetscCall(sparse_inverse_update(&remainder->sparse, remainder->scratch));
+    remainder->sparse_is_current = true;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode precondition(void *context, Vec residual, Vec correction) {
     PetscFunctionBeginUser;
     Remainder *remainder = context;
-    PetscCall(fast_inverse_apply(remainder->inverse, residual, correction));
+    if (!remainder->inverse && !remainder->sparse_is_current)
+        CALL_LOGGED(EVENT_PRECONDITIONER_SETUP, update_sparse(remainder));
+    PetscCall(remainder->inverse ? fast_inverse_apply(remainder->inverse, residual, correction)
+                                 : sparse_inverse_apply(&remainder->sparse, residual, correction));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -282,22 +317,27 @@ static PetscErrorCode minimise_with_surfaces(Remainder *remainder, double target
         PetscCall(
             surfaces_set_bends(surfaces, &remainder->ions, remainder->phi, remainder->scratch));
     double gap = surfaces_multiplier_gap(surfaces), last_gap = INFINITY;
+    bool locked = false;
     for (int round = 0; minimum->converged; round++) {
-        const double aim = fmax(target / 2, fmin(1e-3 * gap, rough));
-        surfaces_update_multipliers(surfaces, gap > target && gap > last_gap / 8);
+        const bool slow = gap > target && gap > last_gap / 8;
+        locked = locked || (slow && surfaces_penalty_suffices(surfaces));
+        surfaces_update_multipliers(surfaces, slow);
         last_gap = gap;
+        const double aim = fmax(target / 2, locked ? 0 : fmin(1e-3 * gap, rough));
         PetscCall(minimise_once(remainder, aim, u, minimum));
         gap = surfaces_multiplier_gap(surfaces);
         /* A solve that rounding stopped short of the target also limits the multipliers. */
         const double reachable = minimum->excess > target ? 100 * minimum->excess : target / 2;
-        if (aim <= target && gap <= reachable)
+        if (locked || (aim <= target && gap <= reachable))
             break;
         if (round == MAX_ROUNDS) {
             minimum->converged = false;
             minimum->reason = "the surfaces' charges kept changing";
         }
     }
-    minimum->excess += gap;
+    /* What is locked belongs to the grid's error, and not to the solver's. */
+    remainder->locked = locked ? gap * remainder->grid->copies : 0;
+    minimum->excess += locked ? 0 : gap;
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -14,11 +14,15 @@
 #include "functional/ionic/surfaces.h"
 #include "functional/newton.h"
 #include "grid/fast_inverse.h"
+#include "grid/sparse_inverse.h"
 
 typedef struct {
     const Clouds *clouds;
     Grid *grid;
+    /* The preconditioner is the first of these, or if that is NULL the second. */
     FastInverse *inverse;
+    SparseInverse sparse;
+    bool sparse_is_current; /* with the last evaluation */
     IonTerm ions;
     Surfaces surfaces;
     /* By site. All but the first two include the site's weight. */
@@ -29,11 +33,16 @@ typedef struct {
     double field_energy;  /* the first term of the integral, in the last evaluation */
     double energy_scale;  /* kT: the size of the terms that cancel */
     double stiffness_ratio;
+    double locked; /* kT: the multipliers' gap in modes that the grid is too coarse to move */
     /* The canonical Hessian's rank-one terms, made when first needed after an evaluation. */
     Vec *couplings;
     bool has_couplings;
 } Remainder;
 
+/* The fast inverse screens inside the spheres too, so its steps grow with kappa a. */
+bool remainder_needs_multigrid(const Clouds *clouds);
+
+/* `inverse` is NULL where it needs multigrid. */
 PetscErrorCode remainder_create(const Clouds *clouds, Subset subset, Grid *grid,
                                 FastInverse *inverse, Remainder *remainder);
 PetscErrorCode remainder_destroy(Remainder *remainder);

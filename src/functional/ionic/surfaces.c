@@ -3,6 +3,8 @@
 #include "model/vector.h"
 #include "theory/surface.h"
 
+#include <float.h>
+
 /* The penalty over the stiffness of the fields around a surface. The multipliers' error falls by
  * about this factor with each update, and the iterations grow with its root. */
 static const double first_penalty_ratio = 15, most_penalty_ratio = 2000;
@@ -19,6 +21,15 @@ typedef struct {
     double *moments, *loads, *multipliers, *bends;
 } Part;
 
+/* Where the layer is thin, the cells on the cap are so fine that the grid can all but make a kink
+ * mode itself. The Hessian would then be nearly singular, and would magnify the grid's errors. So
+ * such a sphere is softened from the start, as surfaces_soften describes. */
+static double least_softening(const Surfaces *surfaces, int i) {
+    return layer_is_thin(surfaces->clouds->orbitals[i])
+               ? 0.1 * pow(COARSEST_RESOLUTION / surfaces->grid->resolution, 3)
+               : 0;
+}
+
 static Part part_of(const Surfaces *surfaces, int i) {
     const Clouds *clouds = surfaces->clouds;
     const size_t start = surfaces->starts[i];
@@ -29,7 +40,7 @@ static Part part_of(const Surfaces *surfaces, int i) {
                   .potential = clouds->offset + clouds->orbitals[i]->surface_potential,
                   .coupling = electrolyte_coupling(&clouds->electrolyte),
                   .penalty_ratio = surfaces->penalty_ratio,
-                  .trust = 1 - surfaces->softening,
+                  .trust = 1 - fmax(surfaces->softening, least_softening(surfaces, i)),
                   .moments = surfaces->moments + MOMENT_KINDS * start,
                   .loads = surfaces->loads + MOMENT_KINDS * start,
                   .multipliers = surfaces->multipliers + start,
@@ -40,11 +51,29 @@ static int sphere_count(const Surfaces *surfaces) {
     return surfaces->clouds->cluster->count;
 }
 
+/* A narrow gap is a capacitor, which is stiffer than the field around a sphere alone by a / width,
+ * for modes of a degree near sqrt(a / width). The penalty may rise until it is as far above that.
+ */
+static double sufficient_penalty_ratio(const Layout *layout) {
+    double stiffest = 1;
+    for (const Gap *gap = layout->gaps; gap < layout->gaps + layout->gap_count; gap++)
+        for (int side = 0; side < 2; side++) {
+            const Ball *ball = &layout->scene.balls[gap->balls[side]];
+            const double narrowness = ball->radius / fmax(gap->width, DBL_EPSILON * ball->radius);
+            stiffest =
+                fmax(stiffest, narrowness / (2 * sqrt(narrowness) + ball->radius / ball->layer));
+        }
+    return fmin(first_penalty_ratio * stiffest, most_penalty_ratio);
+}
+
 PetscErrorCode surfaces_create(const Clouds *clouds, const Grid *grid, Subset subset,
                                Surfaces *surfaces) {
     PetscFunctionBeginUser;
     const int count = clouds->cluster->count;
-    *surfaces = (Surfaces){.clouds = clouds, .grid = grid, .penalty_ratio = first_penalty_ratio};
+    *surfaces = (Surfaces){.clouds = clouds,
+                           .grid = grid,
+                           .penalty_ratio = first_penalty_ratio,
+                           .most_penalty_ratio = sufficient_penalty_ratio(grid->layout)};
     PetscCall(PetscCalloc1(count + 1, &surfaces->starts));
     for (int i = 0; i < count; i++) {
         const int modes = subset_has(subset, i) ? grid->probes[i].mode_count : 0;
@@ -206,6 +235,20 @@ PetscErrorCode surfaces_apply(Surfaces *surfaces, double *values) {
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A term that is diagonal in the moments is local on the surface only if it is the same for all
+ * degrees. Here a third of the highest degree stands for them all. */
+void surfaces_add_springs(const Surfaces *surfaces, double *curvatures) {
+    for (int i = 0; i < sphere_count(surfaces); i++) {
+        const Part part = part_of(surfaces, i);
+        if (part.modes == 0)
+            continue;
+        const double stiffness = fmax(spring_of(&part, part.probe->degree / 3).stiffness, 0);
+        for (int n = 0; n < part.probe->site_count; n++)
+            curvatures[part.probe->first_site + n] +=
+                4 * M_PI * part.probe->share * area_share(part.probe, n) * stiffness;
+    }
+}
+
 /* The jump in the charge at a surface. A layer thinner than the cells acts on the grid with less
  * than its contact value, so the jump is damped there. */
 static double charge_jump(const Surfaces *surfaces, const Part *part, const IonTerm *ions,
@@ -237,6 +280,10 @@ PetscErrorCode surfaces_set_bends(Surfaces *surfaces, const IonTerm *ions, const
     PetscCall(analyse(surfaces, scratch, false, surfaces->loads));
     for (int i = 0; i < sphere_count(surfaces); i++) {
         const Part part = part_of(surfaces, i);
+        /* A bend mode reaches far deeper than a thin layer does, and grows as (kappa a)^2. The grid
+         * would have to cancel nearly all of it, and errs more in that than it would without. */
+        if (layer_is_thin(part.orbital))
+            continue;
         for (size_t k = 0; k < part.modes; k++)
             part.bends[k] = -part.coupling * square(part.sphere->radius) * part.loads[k];
     }
@@ -256,6 +303,10 @@ double surfaces_multiplier_gap(const Surfaces *surfaces) {
     return 5 * gap;
 }
 
+bool surfaces_penalty_suffices(const Surfaces *surfaces) {
+    return surfaces->penalty_ratio >= surfaces->most_penalty_ratio;
+}
+
 void surfaces_update_multipliers(Surfaces *surfaces, bool slow) {
     for (int i = 0; i < sphere_count(surfaces); i++) {
         const Part part = part_of(surfaces, i);
@@ -264,7 +315,7 @@ void surfaces_update_multipliers(Surfaces *surfaces, bool slow) {
                 part.multipliers[k] = spring_force(&part, k);
     }
     if (slow)
-        surfaces->penalty_ratio = fmin(4 * surfaces->penalty_ratio, most_penalty_ratio);
+        surfaces->penalty_ratio = fmin(4 * surfaces->penalty_ratio, surfaces->most_penalty_ratio);
 }
 
 bool surfaces_soften(Surfaces *surfaces) {

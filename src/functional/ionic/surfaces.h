@@ -21,7 +21,7 @@ typedef struct {
     const Clouds *clouds;
     const Grid *grid;
     bool any, in_hessian;
-    double penalty_ratio;
+    double penalty_ratio, most_penalty_ratio;
     double softening; /* the part of the negative terms that is left out */
     /* Sphere i has the entries from MOMENT_KINDS * starts[i] of the first two arrays, and from
      * starts[i] of the others. */
@@ -41,11 +41,17 @@ PetscErrorCode surfaces_evaluate(Surfaces *surfaces, const double *phi, long dou
 /* Multiplies the values at the probes' sites by the Hessian's off-diagonal part, in place. */
 PetscErrorCode surfaces_apply(Surfaces *surfaces, double *values);
 
+/* Adds a curvature at each site on a surface that is about as stiff as its moments' terms. */
+void surfaces_add_springs(const Surfaces *surfaces, double *curvatures);
+
 /* From the last evaluation. `scratch` has room for the sites. */
 PetscErrorCode surfaces_set_bends(Surfaces *surfaces, const IonTerm *ions, const double *phi,
                                   double *scratch);
 /* How far the energy may be from that with the exact multipliers, in the kept part of space. */
 double surfaces_multiplier_gap(const Surfaces *surfaces);
+/* Whether the penalty is stiffer than any true field, so that updates can be slow only in modes
+ * that the grid is too coarse to move. To insist on those would lock the grid. */
+bool surfaces_penalty_suffices(const Surfaces *surfaces);
 /* If the last update was `slow` to close the gap, the penalty is raised too. */
 void surfaces_update_multipliers(Surfaces *surfaces, bool slow);
 
