@@ -18,6 +18,24 @@ static inline bool cost_is_indexable(const Cost *cost) {
     return cost->nodes < PETSC_MAX_INT / 2.;
 }
 
+/* A ladder of grids shows an error only by how the values change. These are estimates, from one
+ * grid, of errors that can stay the same on all of them. No error bar may be less. */
+typedef struct {
+    double force, charge, potential;
+} UnseenAtSphere;
+
+typedef struct {
+    int spheres[2];
+    double width;      /* nm */
+    double resolution; /* that would resolve it; 0 if there is no such gap */
+} UnseenGap;
+
+typedef struct {
+    double energy; /* it is a sum over places, so it is differenced as the energy is */
+    double pressure;
+    UnseenGap gap; /* the one that matters most */
+} Unseen;
+
 typedef struct {
     Subset subset;
     double resolution;
@@ -26,6 +44,7 @@ typedef struct {
     bool pressure;
     Force *forces;          /* room for each sphere's, along the user's axes; or NULL */
     SurfaceState *surfaces; /* likewise */
+    UnseenAtSphere *unseen; /* likewise, and zeroed */
 } Request;
 
 /* The errors leave out the grid's. */
@@ -36,6 +55,7 @@ typedef struct {
     /* Those of the pressure and the scalars after it that the model has. */
     Quantity scalars[SCALAR_COUNT];
     Quantity ion_numbers[MAX_SPECIES];
+    Unseen unseen;
     double nodes;
     int newton_steps, linear_steps;
 } Solution;
@@ -74,9 +94,11 @@ struct Functional {
     /* Turns to a cluster, which must stay alive until the next. Where the model cannot describe
      * it, `failure` gets the reason, and is otherwise left empty. */
     PetscErrorCode (*place)(Functional *self, const Cluster *cluster, Error *failure);
-    /* Until the next `place`, uses a scheme that costs about twice as much on a grid and converges
-     * faster. NULL in a model that has none. */
+    /* Until the next `place`, uses a scheme that costs more on a grid and converges faster. NULL in
+     * a model that has none. */
     PetscErrorCode (*enrich)(Functional *self, Enrichment *outcome);
+    /* Undoes that. Neither solves anything, so the two schemes can be costed in turn. */
+    PetscErrorCode (*simplify)(Functional *self);
     /* The part of the free energy that is a sum over the spheres and needs no grid. In open space
      * it is that of each sphere alone. */
     Quantity (*own_energy)(const Functional *self);

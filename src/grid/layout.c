@@ -95,8 +95,10 @@ static int list_gaps(const Layout *layout, Gap *gaps) {
             Gap gap = {.balls = {i, near.sphere}, .radius = first * second / (first + second)};
             add_scaled(near.centre, -1, balls[i].centre, gap.normal);
             gap.width = fmax(norm(gap.normal) - first - second, 0);
-            if (near.sphere < i || gap.width >= gap.radius ||
-                (near.sphere == i && !points_forward(gap.normal, first)))
+            if (near.sphere < i ||
+                gap.width >=
+                    fmin(gap.radius, widest_gap(&layout->scene, &balls[i], &balls[near.sphere])) ||
+                layout_is_self(layout, &balls[i], &near))
                 continue;
             normalise(gap.normal);
             add_scaled(balls[i].centre, first + gap.width / 2, gap.normal, gap.middle);

@@ -40,8 +40,8 @@ typedef struct {
     int ranks[3]; /* that share each axis */
 } Scene;
 
-/* Where two balls, or a ball and an image, come closer than the radius of curvature between them.
- * At a distance r from its axis, a gap is width + r^2 / (2 radius) wide. */
+/* Where two balls, or a ball and an image, feel each other across less than the radius of
+ * curvature. At a distance r from its axis, a gap is width + r^2 / (2 radius) wide. */
 typedef struct {
     int balls[2];
     double middle[3], normal[3]; /* which points from the first to the second */
@@ -55,7 +55,7 @@ typedef struct {
     double low[3], high[3]; /* bounds of the balls with their ranges, or of the box */
     Grading gradings[3];
     int gap_count;
-    Gap *gaps;
+    Gap *gaps; /* each once, but from both sides if it is between a ball and its own image */
 } Layout;
 
 PetscErrorCode layout_create(const Scene *scene, Layout *layout);
@@ -63,14 +63,6 @@ PetscErrorCode layout_destroy(Layout *layout);
 
 /* Whether a centre that was found near a ball is the ball's own, and not an image or another's. */
 bool layout_is_self(const Layout *layout, const Ball *ball, const Nearby *near);
-
-/* Of a sphere's offsets to itself and its images, this takes one from each opposite pair. */
-static inline bool points_forward(const double offset[3], double radius) {
-    for (int k = 0; k < 3; k++)
-        if (fabs(offset[k]) > radius)
-            return offset[k] > 0;
-    return false;
-}
 
 /* The decay lengths from the balls to the edge of a solver's grid. It grows with the resolution,
  * so that the error of cutting off space falls faster than the grid's. */

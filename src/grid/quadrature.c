@@ -230,7 +230,8 @@ INLINE void visit_inner_shell(const Star *star, const double ray[3], double soli
     const GaussRule *rule = radial_rule(star, ray, end, ball->radius, at_least(1.5 * span, 1));
     double x[MAX_GAUSS_ORDER][3], weights[MAX_GAUSS_ORDER];
     for (int g = 0; g < rule->order; g++) {
-        const double depth = scale * expm1(span * rule->points[g]), r = ball->radius - depth;
+        const double t = span * rule->points[g], depth = scale * (t + exp_remainder(t));
+        const double r = ball->radius - depth;
         add_scaled(ball->centre, r, ray, x[g]);
         const double share =
             ramp(smooth_depth(ball, r) * thinness(star->shells, spacings_at(star->shells, x[g])));

@@ -111,6 +111,23 @@ static void take_whole(const Point *point, const Solution *whole, Quantity *numb
     }
 }
 
+/* The same for what the whole cluster's grid may miss. */
+static void take_unseen(const Point *point, const Unseen *whole, const UnseenAtSphere *spheres,
+                        BlindSpots *blind) {
+    const NumberIndex index = numbers_index(point->job, point->result);
+    Quantity *numbers = blind->numbers;
+    memset(numbers, 0, index.count * sizeof *numbers);
+    numbers[FREE_ENERGY].value = numbers[INTERACTION].value = whole->energy;
+    numbers[PRESSURE].value = whole->pressure;
+    for (int n = index.surfaces, i = 0; n < index.terms; n += 2, i++) {
+        numbers[n].value = spheres[i].charge;
+        numbers[n + 1].value = spheres[i].potential;
+    }
+    for (int n = 0; n < index.count - index.forces; n++)
+        numbers[index.forces + n].value = spheres[n / 3].force / sqrt(3);
+    blind->gap = whole->gap;
+}
+
 /* The first team has the last solve, which is the whole cluster's. */
 static int team_of_solve(int solve, int solves, int teams) {
     return (solves - 1 - solve) % teams;
@@ -139,15 +156,27 @@ static PetscErrorCode pool(const Point *point, Quantity *energies, Solution *sol
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode pool_unseen(const Point *point, Quantity *energies, UnseenAtSphere *spheres) {
+    PetscFunctionBeginUser;
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, energies, 2 * ((int)whole_of(point) + 1), MPI_DOUBLE,
+                               MPI_SUM, point->across));
+    PetscCallMPI(MPI_Bcast(spheres, point->cluster->count * (int)sizeof *spheres, MPI_BYTE, 0,
+                           point->across));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode point_measure(const Point *point, double resolution, Targets targets,
-                             const char *label, Quantity *numbers) {
+                             const char *label, Quantity *numbers, BlindSpots *blind) {
     PetscFunctionBeginUser;
     PointResult *result = point->result;
     Subset *subsets = NULL;
-    Quantity *energies = NULL;
+    Quantity *energies = NULL, *unseen_energies = NULL;
+    UnseenAtSphere *unseen = NULL;
     Solution solution = {.converged = true};
     PetscCall(list_solves(point, &result->solves, &subsets));
-    PetscCall(PetscCalloc1((size_t)whole_of(point) + 1, &energies));
+    const size_t entries = (size_t)whole_of(point) + 1;
+    PetscCall(PetscCalloc3(entries, &energies, entries, &unseen_energies, point->cluster->count,
+                           &unseen));
     if (result->forces)
         PetscCall(PetscArrayzero(result->forces, point->cluster->count));
     result->resolution = resolution;
@@ -165,9 +194,11 @@ PetscErrorCode point_measure(const Point *point, double resolution, Targets targ
                                  .target = whole ? targets.whole : targets.subset,
                                  .pressure = whole && job_reports(point->job, PRESSURE),
                                  .forces = whole ? result->forces : NULL,
-                                 .surfaces = whole ? result->surfaces : NULL};
+                                 .surfaces = whole ? result->surfaces : NULL,
+                                 .unseen = whole ? unseen : NULL};
         PetscCall(point->functional->solve(point->functional, &request, &solution));
         energies[whole ? whole_of(point) : subsets[s]] = solution.energy;
+        unseen_energies[whole ? whole_of(point) : subsets[s]].value = solution.unseen.energy;
         result->nodes = fmax(result->nodes, solution.nodes);
         steps[0] += solution.newton_steps;
         steps[1] += solution.linear_steps;
@@ -175,13 +206,18 @@ PetscErrorCode point_measure(const Point *point, double resolution, Targets targ
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, steps, 2, MPI_INT, MPI_SUM, point->across));
     result->newton_steps += steps[0];
     result->linear_steps += steps[1];
-    if (teams > 1)
+    if (teams > 1) {
         PetscCall(pool(point, energies, &solution));
+        PetscCall(pool_unseen(point, unseen_energies, unseen));
+    }
     append(result->reason, sizeof result->reason, "%s", solution.failure);
     take_whole(point, &solution, numbers);
-    if (whole_of(point))
+    take_unseen(point, &solution.unseen, unseen, blind);
+    if (whole_of(point)) {
         difference(point, energies, numbers);
-    PetscCall(PetscFree(energies));
+        difference(point, unseen_energies, blind->numbers);
+    }
+    PetscCall(PetscFree3(energies, unseen_energies, unseen));
     PetscCall(PetscFree(subsets));
     PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -25,7 +25,13 @@ typedef struct {
 /* The largest solve at a resolution, with the seconds of all of them, and how many there are. */
 PetscErrorCode point_cost(const Point *point, double resolution, Cost *cost, int *solves);
 
+/* What one grid may miss without a ladder of grids showing it. */
+typedef struct {
+    Quantity *numbers; /* room for all; the size of each value is the least for that number's bar */
+    UnseenGap gap;
+} BlindSpots;
+
 /* Gives every number at one resolution, with the errors that no grid removes. If a solve fails,
  * the result's reason says why. `label` starts each line of progress. */
 PetscErrorCode point_measure(const Point *point, double resolution, Targets targets,
-                             const char *label, Quantity *numbers);
+                             const char *label, Quantity *numbers, BlindSpots *blind);

@@ -165,6 +165,14 @@ Scene clouds_scene(const Clouds *clouds, const int ranks[3], Ball *balls) {
     return scene;
 }
 
+/* Of a sphere's offsets to itself and its images, this takes one from each opposite pair. */
+static bool points_forward(const double offset[3], double radius) {
+    for (int k = 0; k < 3; k++)
+        if (fabs(offset[k]) > radius)
+            return offset[k] > 0;
+    return false;
+}
+
 /* Returns their number, and stores them if given room. */
 static size_t find_pairs(const Clouds *clouds, CloudPair *pairs) {
     size_t count = 0;

@@ -42,12 +42,6 @@ typedef struct {
     bool has_slopes;
 } Clouds;
 
-/* Whether a sphere is many Debye lengths wide. The methods that suit thick layers and those that
- * suit thin ones cost about the same at this kappa a. */
-static inline bool layer_is_thin(const Orbital *orbital) {
-    return orbital->kappa * orbital->radius > 5;
-}
-
 /* Start from a zeroed Clouds. The orbitals of the last cluster are kept if they fit.
  * One that does not converge is reported in `failure`. */
 PetscErrorCode clouds_place(Clouds *clouds, const Electrolyte *electrolyte, const Cluster *cluster,

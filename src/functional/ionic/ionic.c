@@ -3,6 +3,7 @@
 #include "functional/ionic/cubic.h"
 #include "functional/ionic/derivatives.h"
 #include "functional/ionic/fields.h"
+#include "functional/ionic/unseen.h"
 #include "grid/events.h"
 #include "theory/surface.h"
 
@@ -13,8 +14,9 @@ enum {
 
 /* Peak memory, measured, with a tenth or more to spare. A node has the solver's vectors too. */
 static const double bytes_per_node = 260, bytes_per_point = 100;
-/* Measured likewise. Surfaces with a kink take more steps, and each step visits their probes. */
-static const double seconds_per_site = 4e-7, slowing_by_kinks = 3;
+/* Measured likewise. Surfaces with a kink take more steps, and each reads their probes' tables. */
+static const double seconds_per_site = 1.4e-6, slowing_by_probes = 2.5,
+                    seconds_per_probe_byte = 2e-8;
 
 typedef struct {
     Functional interface;
@@ -22,7 +24,8 @@ typedef struct {
     Electrolyte electrolyte; /* as the job gives it */
     Clouds clouds;
     Layout layout;
-    Grid *grid; /* the last one, which the next subset often shares */
+    Grid *grid;    /* the last one, which the next subset often shares */
+    bool is_stale; /* it has the probes of another scheme, but still serves the last solution */
     FastInverse inverse;
     struct {
         Subset subset;
@@ -41,10 +44,12 @@ static PetscErrorCode drop_grid(Ionic *ionic) {
 
 static PetscErrorCode use_grid(Ionic *ionic, double resolution, unsigned mirrors) {
     PetscFunctionBeginUser;
-    if (ionic->grid && ionic->grid->resolution == resolution && ionic->grid->mirrors == mirrors)
+    if (ionic->grid && !ionic->is_stale && ionic->grid->resolution == resolution &&
+        ionic->grid->mirrors == mirrors)
         PetscFunctionReturn(PETSC_SUCCESS);
     const Electrolyte *electrolyte = &ionic->clouds.local;
     PetscCall(drop_grid(ionic));
+    ionic->is_stale = false;
     CALL_LOGGED(EVENT_GRID_SETUP,
                 grid_create(ionic->team, &ionic->layout, resolution, mirrors, &ionic->grid));
     if (!remainder_needs_multigrid(&ionic->clouds))
@@ -99,8 +104,17 @@ static PetscErrorCode enrich(Functional *self, Enrichment *outcome) {
         added++;
     }
     *outcome = added == scene->ball_count ? ENRICHED_ALL : added ? ENRICHED_SOME : ENRICHED_NONE;
-    if (added)
-        PetscCall(drop_grid(ionic));
+    ionic->is_stale = ionic->is_stale || added;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode simplify(Functional *self) {
+    PetscFunctionBeginUser;
+    Ionic *ionic = (Ionic *)self;
+    const Scene *scene = &ionic->layout.scene;
+    for (int i = 0; i < scene->ball_count; i++)
+        scene->balls[i].probed = scene->balls[i].kinked;
+    ionic->is_stale = true;
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -138,7 +152,8 @@ static PetscErrorCode cost(const Functional *self, Subset subset, double resolut
                               size.points * bytes_per_point + size.probe_bytes +
                               eigenvectors * ranks[0] * ranks[1] * ranks[2],
                      .seconds = (size.nodes + size.points) * seconds_per_site *
-                                (size.probe_bytes > 0 ? slowing_by_kinks : 1)};
+                                    (size.probe_bytes > 0 ? slowing_by_probes : 1) +
+                                size.probe_bytes * seconds_per_probe_byte};
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -212,6 +227,8 @@ static PetscErrorCode solve(Functional *self, const Request *request, Solution *
     if (cubic)
         PetscCall(cubic_energy(&remainder, subset, minimum.excess, &solution->energy));
     minimum_explain(&minimum, solution->failure, sizeof solution->failure);
+    if (minimum.converged && !cubic)
+        PetscCall(ionic_unseen(&remainder, u, request, &solution->unseen));
     if (minimum.converged && subset == ALL_SPHERES)
         PetscCall(observe(ionic, &remainder, u, request, minimum.excess, solution));
     PetscCall(remainder_destroy(&remainder));
@@ -257,6 +274,7 @@ PetscErrorCode ionic_create(const Team *team, const Electrolyte *electrolyte,
     PetscCall(PetscNew(&ionic));
     ionic->interface = (Functional){.place = place,
                                     .enrich = enrich,
+                                    .simplify = simplify,
                                     .own_energy = own_energy,
                                     .cost = cost,
                                     .solve = solve,

@@ -88,8 +88,13 @@ static PetscErrorCode neutralise(Remainder *remainder, double charge, double gro
 }
 
 bool remainder_needs_multigrid(const Clouds *clouds) {
+    /* A step is cheap on spheres without a kink, so up to this kappa a the fast inverse takes no
+     * longer, and it needs less than half the memory. */
+    const double break_even = 12;
     for (const Kind *kind = clouds->kinds; kind < clouds->kinds + clouds->kind_count; kind++)
-        if (layer_is_thin(&kind->orbital))
+        if (sphere_has_kink(&kind->sphere)
+                ? layer_is_thin(&kind->orbital)
+                : kind->orbital.kappa * kind->orbital.radius > break_even)
             return true;
     return false;
 }

@@ -249,20 +249,40 @@ void surfaces_add_springs(const Surfaces *surfaces, double *curvatures) {
     }
 }
 
-/* The jump in the charge at a surface. A layer thinner than the cells acts on the grid with less
- * than its contact value, so the jump is damped there. */
-static double charge_jump(const Surfaces *surfaces, const Part *part, const IonTerm *ions,
-                          size_t site, double phi) {
-    const Grid *grid = surfaces->grid;
+/* A layer thinner than the cells acts on the grid with less than its contact value, so the jump is
+ * damped there. */
+Jump surfaces_jump(const Surfaces *surfaces, int sphere, const IonTerm *ions,
+                   const double position[3], double phi) {
+    const Clouds *clouds = surfaces->clouds;
+    const Orbital *orbital = clouds->orbitals[sphere];
     const IonResponse local = ion_term_local(ions, phi);
-    double x[3], normal[3], spacing_squared = 0;
-    grid_site_position(grid, site, x);
-    box_offset(surfaces->clouds->cluster->box, part->sphere->centre, x, normal);
+    double normal[3], spacing_squared = 0;
+    box_offset(clouds->cluster->box, clouds->cluster->spheres[sphere].centre, position, normal);
     for (int k = 0; k < 3; k++)
-        spacing_squared +=
-            square(normal[k] / part->sphere->radius * axis_spacing(&grid->axes[k], x[k]));
-    const double thinness = spacing_squared * part->coupling * local.curvature;
-    return (local.charge - orbital_contact(part->orbital).charge) / (1 + thinness / 2);
+        spacing_squared += square(normal[k] / orbital->radius *
+                                  axis_spacing(&surfaces->grid->axes[k], position[k]));
+    const double thinness =
+        spacing_squared * electrolyte_coupling(&clouds->electrolyte) * local.curvature;
+    return (Jump){(local.charge - orbital_contact(orbital).charge) / (1 + thinness / 2),
+                  sqrt(spacing_squared)};
+}
+
+/* A bend mode reaches far deeper than a thin layer does, and grows as (kappa a)^2. The grid would
+ * have to cancel nearly all of it, and errs more in that than it would without. */
+bool surfaces_have_bends(const Surfaces *surfaces, int sphere) {
+    return surfaces->grid->layout->scene.balls[sphere].probed &&
+           !layer_is_thin(surfaces->clouds->orbitals[sphere]);
+}
+
+double surfaces_mean_potential(const Surfaces *surfaces, int sphere) {
+    const Cluster *cluster = surfaces->clouds->cluster;
+    if (cluster->spheres[sphere].surface == FIXED_POTENTIAL)
+        return cluster->spheres[sphere].potential;
+    double centre[3];
+    memcpy(centre, cluster->spheres[sphere].centre, sizeof centre);
+    const Part part =
+        part_of(surfaces, cluster_mirror_image(cluster, grid_fold(surfaces->grid, centre), sphere));
+    return part.potential + part.moments[0] / sqrt(4 * M_PI);
 }
 
 PetscErrorCode surfaces_set_bends(Surfaces *surfaces, const IonTerm *ions, const double *phi,
@@ -272,18 +292,17 @@ PetscErrorCode surfaces_set_bends(Surfaces *surfaces, const IonTerm *ions, const
         const Part part = part_of(surfaces, i);
         for (int n = 0; part.modes > 0 && n < part.probe->site_count; n++) {
             const size_t site = part.probe->first_site + n;
-            scratch[site] = area_share(part.probe, n) > 0
-                                ? charge_jump(surfaces, &part, ions, site, phi[site])
-                                : 0;
+            scratch[site] = 0;
+            if (area_share(part.probe, n) == 0 || !surfaces_have_bends(surfaces, i))
+                continue;
+            double x[3];
+            grid_site_position(surfaces->grid, site, x);
+            scratch[site] = surfaces_jump(surfaces, i, ions, x, phi[site]).charge;
         }
     }
     PetscCall(analyse(surfaces, scratch, false, surfaces->loads));
     for (int i = 0; i < sphere_count(surfaces); i++) {
         const Part part = part_of(surfaces, i);
-        /* A bend mode reaches far deeper than a thin layer does, and grows as (kappa a)^2. The grid
-         * would have to cancel nearly all of it, and errs more in that than it would without. */
-        if (layer_is_thin(part.orbital))
-            continue;
         for (size_t k = 0; k < part.modes; k++)
             part.bends[k] = -part.coupling * square(part.sphere->radius) * part.loads[k];
     }

@@ -17,6 +17,12 @@
 #include "functional/ionic/ion_term.h"
 #include "grid/grid.h"
 
+/* Whether a sphere is many Debye lengths wide. The methods that suit thick layers and those that
+ * suit thin ones cost about the same at this kappa a. */
+static inline bool layer_is_thin(const Orbital *orbital) {
+    return orbital->kappa * orbital->radius > 5;
+}
+
 typedef struct {
     const Clouds *clouds;
     const Grid *grid;
@@ -43,6 +49,19 @@ PetscErrorCode surfaces_apply(Surfaces *surfaces, double *values);
 
 /* Adds a curvature at each site on a surface that is about as stiff as its moments' terms. */
 void surfaces_add_springs(const Surfaces *surfaces, double *curvatures);
+
+/* The step in the ions' charge at a place on a sphere, less the orbital's, as the grid feels it. */
+typedef struct {
+    double charge;  /* e / nm^3 */
+    double spacing; /* of the grid, across the surface */
+} Jump;
+
+Jump surfaces_jump(const Surfaces *surfaces, int sphere, const IonTerm *ions,
+                   const double position[3], double phi);
+/* Whether bend modes make up for a sphere's jumps. */
+bool surfaces_have_bends(const Surfaces *surfaces, int sphere);
+/* Over a probed sphere, in the last evaluation. */
+double surfaces_mean_potential(const Surfaces *surfaces, int sphere);
 
 /* From the last evaluation. `scratch` has room for the sites. */
 PetscErrorCode surfaces_set_bends(Surfaces *surfaces, const IonTerm *ions, const double *phi,

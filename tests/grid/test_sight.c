@@ -1,0 +1,40 @@
+#include "grid/sight.h"
+#include "support/testing.h"
+
+/* Balls along the diagonal, where a decay length is 30 nm. */
+static bool resolves(int count, double radius, double gap, bool kinked, double resolution) {
+    Ball balls[10];
+    for (int i = 0; i < count; i++) {
+        const double x = (i - (count - 1) / 2.) * (2 * radius + gap) / sqrt(3);
+        balls[i] = (Ball){{x, x, x}, radius, .layer = 20, .kinked = kinked, .probed = kinked};
+    }
+    const Scene scene = {
+        .ball_count = count, .balls = balls, .decay_length = 30, .ranks = {1, 1, 1}};
+    Layout layout;
+    bool result = false;
+    assert_ok(layout_create(&scene, &layout));
+    assert_int_equal(layout.gap_count, count - 1);
+    assert_within(layout.gaps->width, gap, 1e-9);
+    assert_ok(sight_resolves_gaps(&layout, resolution, &result));
+    assert_ok(layout_destroy(&layout));
+    return result;
+}
+
+TEST(a_gap_between_kinks_is_resolved_if_wide_or_on_a_fine_grid) {
+    assert_true(resolves(2, 50, 2, true, 5.66));
+    assert_false(resolves(2, 50, 0.05, true, 5.66));
+    assert_true(resolves(2, 50, 0.05, true, 32));
+}
+
+TEST(ordinary_balls_may_touch) {
+    assert_true(resolves(2, 50, 0, false, 4));
+}
+
+TEST(blunted_caps_miss_thin_layers) {
+    assert_true(resolves(3, 3000, 30, false, 4));
+    assert_false(resolves(10, 3000, 30, false, 4));
+}
+
+RUN_TESTS(cmocka_unit_test(a_gap_between_kinks_is_resolved_if_wide_or_on_a_fine_grid),
+          cmocka_unit_test(ordinary_balls_may_touch),
+          cmocka_unit_test(blunted_caps_miss_thin_layers))
