@@ -341,6 +341,10 @@ bool surfaces_soften(Surfaces *surfaces) {
     const double least = 0.02 * pow(COARSEST_RESOLUTION / surfaces->grid->resolution, 3);
     const size_t total = surfaces->starts[sphere_count(surfaces)];
     surfaces->softening = fmax(least, 3 * surfaces->softening);
+    /* It would be no change to ask for what a sphere has had from the start. */
+    for (int i = 0; i < sphere_count(surfaces); i++)
+        while (part_of(surfaces, i).modes > 0 && surfaces->softening <= least_softening(surfaces, i))
+            surfaces->softening *= 3;
     memset(surfaces->multipliers, 0, total * sizeof(double));
     memset(surfaces->bends, 0, total * sizeof(double));
     return surfaces->softening < 30 * least;
