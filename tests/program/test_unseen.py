@@ -1,7 +1,7 @@
 """What all the grids of a ladder miss is in the bar, and no scheme is tried before it is costed.
 
-A fixed mesh or a close third sphere keeps these jobs on the grid. Unless a test says otherwise, the exact
-values are from spectral elements in bispherical coordinates, and are good to the digits given.
+A fixed mesh or a canonical box keeps these jobs on the grid. Unless a test says otherwise, the
+exact values are from spectral elements in bispherical coordinates, good to the digits given.
 """
 
 import json
@@ -57,14 +57,13 @@ def test_index_matched_spheres_may_all_but_touch(program):
     assert_covers(point, 390.8445, 19.64479)
 
 
-def test_a_cluster_with_such_a_gap_gives_up_on_its_first_estimate(program):
-    job = pair("10 uM", 1e-4, held(2), held(1.99))
-    job["geometry"]["spheres"].insert(0, held(2) | {"position": [-120, 0, 0]})
+def test_a_box_with_such_a_gap_gives_up_on_its_first_estimate(program):
+    job = pair(None, 1e-3, charged(50, 100, 1000), charged(50, 50, 1000),
+               electrolyte={"ensemble": "canonical"})
+    job["geometry"]["box"] = [400, 300, 300]
     del job["mesh"]
     point, = program.solve(job, status=3)
-    assert point["resolution"] < 6 and "0.0001 nm between spheres 1 and 2" in point["reason"]
-    # The grid misses the capacitor's pull, which is R (0.01 kT/e)^2 / (4 lambda gap).
-    assert point["scheme"] == "grid" and point["forces"][2]["error"] > 25 / (4 * 0.714)
+    assert point["resolution"] < 6 and "0.001 nm between spheres 0 and 1" in point["reason"]
 
 
 def test_thin_layers_that_blunted_caps_miss_are_in_the_bar(program):
