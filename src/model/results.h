@@ -61,16 +61,15 @@ typedef struct {
     bool finished; /* the run has dealt with it, well or badly */
     bool converged;
     bool short_of_memory;
+    bool has_fields;
     char reason[256]; /* why not */
     Quantity scalars[SCALAR_COUNT];
     Quantity ion_numbers[MAX_SPECIES];
-    int sphere_count;
+    int sphere_count, term_count;
     Force *forces;          /* by sphere, if asked for */
     SurfaceState *surfaces; /* by sphere, if the charge of any can vary */
-    int term_count;
-    Term *terms;         /* by size, then in dictionary order */
-    Comparison response; /* numbers and notes, but no tables */
-    bool has_fields;
+    Term *terms;            /* by size, then in dictionary order */
+    Comparison response;    /* numbers and notes, but no tables */
     /* The finest grid: its resolution, the nodes of its largest solve and its number of solves. */
     double resolution, nodes;
     int solves;
