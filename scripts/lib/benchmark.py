@@ -13,6 +13,7 @@ from pathlib import Path
 import accuracy_curve
 import apbs
 import jobs
+import screening_curve
 from measuring import Bench, Job, Measurement, typical
 
 
@@ -94,6 +95,27 @@ def surfaces(bench: Bench) -> Iterator[Target]:
     yield Target("Surfaces: MB", max(run.megabytes for run in runs), most=1000)
 
 
+def colloids(bench: Bench) -> Iterator[Target]:
+    """Real colloids, with thin double layers"""
+    apbs_seconds = bench.baseline.seconds
+    run = report("50 gaps with forces, regulating, κa = 500", bench.run(jobs.force_curve(), 5))
+    yield Target("Force curve: time over APBS's", run.seconds / apbs_seconds, most=1 / 15)
+    runs = [report(name.removeprefix("thin_"), bench.run(points[0], repeats=3))
+            for name, points in jobs.reference_points("thin").items()
+            if len(points[0]["geometry"].get("spheres", [])) == 3]
+    yield Target("Thin triplets: the longest time over APBS's",
+                 max(run.seconds for run in runs) / apbs_seconds, most=1 / 10)
+    run = report("Forces on 500 latex spheres", bench.run(jobs.latex_crystal(5), repeats=3))
+    yield Target("Latex box: time over APBS's", run.seconds / apbs_seconds, most=2)
+    yield Target("Latex box: MB", run.megabytes, most=2000)
+
+
+def screening(bench: Bench) -> Iterator[Target]:
+    """Time against κa"""
+    screening_curve.draw(bench, bench.build / "time-against-screening.png")
+    yield from ()
+
+
 def depletion(bench: Bench) -> Iterator[Target]:
     """A pair of colloids among soft depletants, and among hard spheres"""
     for name, job, most in (("Gaussian", jobs.GAUSSIAN_PAIR, 1),
@@ -151,7 +173,8 @@ def kernels(bench: Bench) -> Iterator[Target]:
 
 PARTS: dict[str, Callable[[Bench], Iterator[Target]]] = {
     part.__name__: part
-    for part in (triplets, accuracy, surfaces, depletion, layers, boxes, steps, kernels)}
+    for part in (triplets, accuracy, surfaces, colloids, screening, depletion, layers, boxes,
+                 steps, kernels)}
 
 
 def main() -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import json
+import math
 import random
 from pathlib import Path
 
@@ -26,13 +27,17 @@ ROSENFELD_PAIR = PAIR | {"depletants": {
 THERMAL_SPREAD = 7  # nm along each axis: about that of a sphere among fixed neighbours
 
 
+def fcc_corners(cells: int) -> list[tuple[int, ...]]:
+    """In halves of the cubic cell."""
+    return [corner for corner in itertools.product(range(2 * cells), repeat=3)
+            if sum(corner) % 2 == 0]
+
+
 def thermal_crystal(cells: int) -> Job:
     """Salt-free fcc at a volume fraction of 0.1, with Gaussian displacements."""
     draw, side = random.Random(1), 275.6
-    corners = [corner for corner in itertools.product(range(2 * cells), repeat=3)
-               if sum(corner) % 2 == 0]
     spheres = [{"position": [side * index / 2 + draw.gauss(0, THERMAL_SPREAD) for index in corner]}
-               for corner in corners]
+               for corner in fcc_corners(cells)]
     return {"electrolyte": {"ensemble": "canonical"}, "macroion": {"radius": 50, "charge": -700},
             "geometry": {"box": cells * side, "spheres": spheres}, "compute": ["forces"],
             "accuracy": {"tolerance": 1e-2}}
@@ -47,6 +52,35 @@ def monolayer(side: int) -> Job:
     return {"electrolyte": {"salt": "400 uM"}, "macroion": {"radius": 50, "charge": -700},
             "geometry": {"spheres": spheres}, "compute": ["forces"],
             "accuracy": {"tolerance": 1e-2}}
+
+
+def force_curve() -> Job:
+    """Regulating silica at κa = 500."""
+    return {"electrolyte": {"salt": "10 mM", "pH": 6},
+            "macroion": {"radius": 1520, "acid": {"site_density": 0.5, "pK": 5},
+                         "permittivity": 3.8},
+            "geometry": {"shape": "pair",
+                         "gap": {"from": 0.3, "to": 30, "count": 50, "spacing": "log"}},
+            "compute": ["forces"]}
+
+
+def latex_crystal(cells: int) -> Job:
+    """Latex at κa = 16 in fcc at a volume fraction of 0.57. Neighbours are 91 nm apart, and each
+    sphere is displaced by up to 28 nm along each axis."""
+    draw, side = random.Random(1), 500 * (16 * math.pi / 3 / 0.57) ** (1 / 3)
+    spheres = [{"position": [side * index / 2 + draw.uniform(-28, 28) for index in corner]}
+               for corner in fcc_corners(cells)]
+    return {"electrolyte": {"salt": "0.1 mM"},
+            "macroion": {"radius": 500, "charge_density": "-2.4 mC/m2", "permittivity": 2.5},
+            "geometry": {"box": cells * side, "spheres": spheres}, "compute": ["forces"],
+            "accuracy": {"tolerance": 1e-2}}
+
+
+def latex_shape(shape: str, kappa_radius: float) -> Job:
+    """Spheres of 1 µm radius, half a Debye length apart."""
+    return {"electrolyte": {"debye_length": 1000 / kappa_radius},
+            "macroion": {"radius": 1000, "zeta_potential": "-60 mV", "permittivity": 2.5},
+            "geometry": {"shape": shape, "gap": 500 / kappa_radius}, "compute": ["many_body"]}
 
 
 def reference_points(group: str) -> dict[str, list[Job]]:

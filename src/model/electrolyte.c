@@ -117,6 +117,13 @@ double electrolyte_kappa(const Electrolyte *electrolyte) {
     return sqrt(electrolyte_coupling(electrolyte) * electrolyte_response(electrolyte, 0).curvature);
 }
 
+double electrolyte_cubic_coefficient(const Electrolyte *electrolyte) {
+    double sum = 0;
+    for (int s = 0; s < electrolyte->species_count; s++)
+        sum += pow(electrolyte->species[s].valence, 3) * electrolyte->species[s].density / 6;
+    return sum;
+}
+
 double electrolyte_net_charge(const Electrolyte *electrolyte) {
     double sum = 0;
     for (int s = 0; s < electrolyte->species_count; s++)

@@ -72,6 +72,8 @@ double electrolyte_donnan_potential(const Electrolyte *electrolyte, double charg
 /* 4 pi lambda, which turns a charge density into minus the Laplacian of phi. */
 double electrolyte_coupling(const Electrolyte *electrolyte);
 double electrolyte_kappa(const Electrolyte *electrolyte);
+/* Of phi^3 in -P, which is zero for a symmetric salt. */
+double electrolyte_cubic_coefficient(const Electrolyte *electrolyte);
 /* sum_s z_s n_s, which a jellium's background cancels. */
 double electrolyte_net_charge(const Electrolyte *electrolyte);
 /* The largest |z| among the ions opposite in sign to `charge`, or among all if `charge` is 0. */

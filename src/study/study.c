@@ -100,6 +100,37 @@ static PetscErrorCode plan_grids(const Point *point, Plan *plan) {
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static bool fits(const Study *study, const Cost *cost) {
+    return cost->bytes <= study->memory && cost_is_indexable(cost);
+}
+
+/* Chooses a scheme, and costs it. Without `costs`, the plan is complete only if the choice needed
+ * them. An expansion that loses to the grid becomes the second choice. */
+static PetscErrorCode choose_scheme(Study *study, const Point *point, bool costs, ExpansionFit *fit,
+                                    Plan *plan) {
+    PetscFunctionBeginUser;
+    /* The grid's cost is that of its first estimate, which seldom meets the tolerance. */
+    const double refining = 5;
+    const bool rivals = *fit == EXPANSION_FIRST_CHOICE && expansion_has_rival(point);
+    Plan grids = *plan;
+    if (*fit == EXPANSION_FIRST_CHOICE && (costs || rivals)) {
+        plan->scheme = expansion_scheme(point);
+        PetscCall(expansion_cost(&study->expansion, point, &plan->cost, &plan->solves));
+    }
+    const bool promising = rivals && expansion_is_promising(&study->expansion, point);
+    if (*fit == EXPANSION_FIRST_CHOICE ? rivals && (!promising || plan->cost.seconds > 1) : costs)
+        PetscCall(plan_grids(point, &grids));
+    if (rivals && grids.solves > 0 && fits(study, &grids.cost) &&
+        (!promising || refining * grids.cost.seconds < plan->cost.seconds)) {
+        *fit = EXPANSION_SECOND_CHOICE;
+        PetscCall(groups_destroy(&study->expansion.series.groups));
+    }
+    point->result->reason[0] = '\0';
+    if (*fit != EXPANSION_FIRST_CHOICE)
+        *plan = grids;
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode study_plan(Study *study, Plan *plan) {
     PetscFunctionBeginUser;
     const Job *job = study->job;
@@ -116,11 +147,7 @@ PetscErrorCode study_plan(Study *study, Plan *plan) {
         ExpansionFit fit = EXPANSION_UNFIT;
         Plan one = {.point = index};
         PetscCall(turn_to(study, index, &result, &point, &fit));
-        if (fit == EXPANSION_FIRST_CHOICE) {
-            one.scheme = expansion_scheme(&point);
-            PetscCall(expansion_cost(&study->expansion, &point, &one.cost, &one.solves));
-        } else
-            PetscCall(plan_grids(&point, &one));
+        PetscCall(choose_scheme(study, &point, true, &fit, &one));
         point_result_clear(&result);
         plan->seconds = one.seconds = plan->seconds + one.cost.seconds;
         if (index == 0 || one.cost.bytes > plan->cost.bytes)
@@ -129,29 +156,39 @@ PetscErrorCode study_plan(Study *study, Plan *plan) {
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* What the user can do about a point that is too large. */
+static const char *advice_on_size(const Job *job, const Plan *plan) {
+    if (job->mesh.resolution > 0)
+        return job->depletants ? "Use a coarser mesh, or more memory"
+                               : "Use a coarser mesh, or leave the mesh to the program";
+    if (job->depletants)
+        return "Use larger depletants, fewer or closer spheres, or more memory";
+    if (plan->scheme != SCHEME_GRID)
+        return "Give it more memory, or raise the tolerance";
+    if (isinf(plan->cost.bytes))
+        return job->electrolyte.ensemble == ENSEMBLE_CANONICAL
+                   ? "Use a reservoir, in which thin layers need no such grid"
+                   : "Solve fewer spheres at a time";
+    return "Use fewer spheres, a smaller box, or more memory: the ranks of mpiexec share a grid";
+}
+
 Status study_refuse_if_too_large(const Study *study, const Plan *plan, Error *error) {
     const Job *job = study->job;
     const int *shape = plan->cost.shape;
-    const char *mend = job->mesh.resolution > 0 ? "Use a coarser mesh, or more memory"
-                       : job->depletants
-                           ? "Use larger depletants, fewer or closer spheres, or more memory"
-                           : "Use fewer spheres, a smaller box, or more memory: the ranks of "
-                             "mpiexec share a grid";
+    const char *advice = advice_on_size(job, plan);
     if (plan->interrupted)
         return FAIL(error, IONCLOUD_FAILED, "interrupted before any point was solved");
     if (isinf(plan->cost.bytes))
-        return FAIL(
-            error, IONCLOUD_BAD_INPUT,
-            "%s: point %d needs more surface modes than any memory would hold. Use a coarser "
-            "mesh, or less salt",
-            job->path, plan->point);
+        return FAIL(error, IONCLOUD_BAD_INPUT,
+                    "%s: point %d needs surface harmonics beyond degree %d on the grid. %s",
+                    job->path, plan->point, MAX_DEGREE, advice);
     if (plan->cost.bytes > study->memory)
         return FAIL(error, IONCLOUD_BAD_INPUT,
                     "%s: point %d needs about %s of memory for %d x %d x %d nodes, and %s is "
                     "free%s. %s",
                     job->path, plan->point, bytes_text(plan->cost.bytes).text, shape[0], shape[1],
                     shape[2], bytes_text(study->memory).text,
-                    study->memory == job->memory_limit ? " under memory_limit" : "", mend);
+                    study->memory == job->memory_limit ? " under memory_limit" : "", advice);
     if (!cost_is_indexable(&plan->cost))
         return FAIL(error, IONCLOUD_BAD_INPUT,
                     "%s: %d x %d x %d nodes are too many for this build's indices. Use a PETSc "
@@ -182,8 +219,7 @@ static PetscErrorCode solve_on_grids(const Attempt *attempt, const Point *point,
     PetscFunctionBeginUser;
     Plan plan = {.point = 0};
     PetscCall(planned ? place_on_grid(point) : plan_grids(point, &plan));
-    if (!point->result->reason[0] && plan.cost.bytes <= attempt->study->memory &&
-        cost_is_indexable(&plan.cost))
+    if (!point->result->reason[0] && fits(attempt->study, &plan.cost))
         PetscCall(refine_point(point, attempt->study->memory, attempt->ceilings, attempt->label));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -229,6 +265,7 @@ PetscErrorCode study_solve(Study *study, int index, const double *ceilings, Poin
     ExpansionFit fit = EXPANSION_UNFIT;
     bool interrupted = false;
     PetscCall(turn_to(study, index, result, &point, &fit));
+    PetscCall(choose_scheme(study, &point, false, &fit, &(Plan){.point = index}));
     PetscCall(fit == EXPANSION_FIRST_CHOICE ? solve_by_expansion(&attempt, &point)
                                             : solve_on_grids(&attempt, &point, true));
     PetscCall(interrupt_poll(study->comm, &interrupted));

@@ -35,14 +35,16 @@ static double permittivity_of(const Macroion *macroion) {
     return macroion->sphere->surface == FIXED_POTENTIAL ? INFINITY : 1 + macroion->sphere->contrast;
 }
 
-double pair_term_rate(const Macroion *first, const Macroion *second, double gap) {
-    const double smaller = fmin(radius_of(first), radius_of(second));
-    const double smooth = first->orbital->kappa + 1 / (smaller + gap);
-    /* A floating conductor's potential follows the capacitance of the gap. A dielectric acts as one
-     * down to gaps of its radius over the square of its permittivity. */
+double floating_gap(const Macroion *first, const Macroion *second, double gap) {
     const double least = fmin(permittivity_of(first), permittivity_of(second));
-    const double floating = least > 1 && isfinite(least) ? 1 / (gap + smaller / square(least)) : 0;
-    return smooth * contact_logarithm(first, second, gap) + floating;
+    const double smaller = fmin(radius_of(first), radius_of(second));
+    return least > 1 && isfinite(least) ? gap + smaller / square(least) : INFINITY;
+}
+
+double pair_term_rate(const Macroion *first, const Macroion *second, double gap) {
+    const double smooth =
+        first->orbital->kappa + 1 / (fmin(radius_of(first), radius_of(second)) + gap);
+    return smooth * contact_logarithm(first, second, gap) + 1 / floating_gap(first, second, gap);
 }
 
 /* The potential that an end brings to a place at this height above it: its own, and its reflection
@@ -103,10 +105,10 @@ static double around_surface(const Macroion *apex, const Leg legs[2], double ang
         }
         *(slopes[0] > slopes[1] ? &high : &low) = middle;
     }
-    double size = answer_of(apex), area = INFINITY;
+    double size = answer_of(apex) / 2, area = INFINITY;
     for (int k = 0; k < 2; k++) {
         size *= arriving(legs[k].end, potential_at(apex, legs[k].gap), heights[k]);
-        area = fmin(area, 2 * lit_area(apex, legs[k].end, fmax(heights[k], 0)));
+        area = fmin(area, lit_area(apex, legs[k].end, fmax(heights[k], 0)));
     }
     return size * area;
 }
@@ -135,10 +137,9 @@ static double through_interior(const Macroion *apex, const Leg legs[2], double a
  * of the centres. Each wedge takes a third of that. */
 static double in_the_open(const Macroion *const macroions[3]) {
     const Electrolyte *electrolyte = &macroions[0]->orbital->electrolyte;
-    double third_derivative = 0, point[3] = {0, 0, 0}, size = 1, mean = 0;
-    for (int s = 0; s < electrolyte->species_count && !electrolyte->linearised; s++)
-        third_derivative +=
-            pow(electrolyte->species[s].valence, 3) * electrolyte->species[s].density;
+    const double third_derivative =
+        electrolyte->linearised ? 0 : 6 * electrolyte_cubic_coefficient(electrolyte);
+    double point[3] = {0, 0, 0}, size = 1, mean = 0;
     if (third_derivative == 0)
         return 0;
     for (int step = 0; step < 8; step++) { /* Weiszfeld's iteration */

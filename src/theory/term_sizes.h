@@ -1,13 +1,14 @@
 /* How large a pair's or a triplet's term can be, from the orbitals alone and in a microsecond.
- * These are orders of magnitude in kT, on the high side. They decide which terms are worth solving,
+ * These are orders of magnitude in kT. They decide which terms are worth solving,
  * and with a margin they are the error of leaving a term out. */
 #pragma once
 
 #include "model/configuration.h"
 #include "theory/orbital.h"
 
-/* Over random spheres of every kind, a term was at most twice its estimated size. */
-#define TERM_SIZE_MARGIN 5
+/* Of some 500 random triplets of every kind, the median was a quarter of its estimated size, and
+ * the largest 2.2 times it. */
+#define TERM_SIZE_MARGIN 3
 
 /* A sphere, or an image of it, with the orbital that it has alone. */
 typedef struct {
@@ -18,6 +19,10 @@ typedef struct {
 
 /* Linear superposition at mid-gap, and each sphere's reflection of the other's field. */
 double pair_term_size(const Macroion *first, const Macroion *second, double gap);
+/* A floating conductor's potential follows the capacitance of its gap to another conductor, and a
+ * dielectric acts as one down to gaps of its radius over the square of its permittivity. This is
+ * the gap as they feel it, and infinite for other spheres. */
+double floating_gap(const Macroion *first, const Macroion *second, double gap);
 /* 1/nm: how fast a term with this pair in it can change with the pair's gap, relative to its size.
  */
 double pair_term_rate(const Macroion *first, const Macroion *second, double gap);

@@ -44,27 +44,6 @@ static void fill_with_waves(const Grid *grid, double amplitude, double wavelengt
     assert_ok(VecRestoreArray(u, &array));
 }
 
-static void compare_with_differences(const ConvexProblem *problem, Vec u, Vec v) {
-    const double step = 1e-5;
-    Vec *work = NULL;
-    double value = 0, above = 0, below = 0, slope = 0, size = 0, miss = 0;
-    assert_ok(VecDuplicateVecs(u, 4, &work));
-    Vec product = work[0], shifted = work[1], gradient = work[2], other = work[3];
-    assert_ok(problem->evaluate(problem->context, u, &value, gradient));
-    assert_ok(problem->hessian(problem->context, v, product));
-    assert_ok(VecDot(gradient, v, &slope));
-    assert_ok(VecWAXPY(shifted, step, v, u));
-    assert_ok(problem->evaluate(problem->context, shifted, &above, gradient));
-    assert_ok(VecWAXPY(shifted, -step, v, u));
-    assert_ok(problem->evaluate(problem->context, shifted, &below, other));
-    assert_relative((above - below) / (2 * step), slope, 1e-7);
-    assert_ok(VecNorm(product, NORM_2, &size));
-    assert_ok(VecAXPBYPCZ(product, 0.5 / step, -0.5 / step, -1, gradient, other));
-    assert_ok(VecNorm(product, NORM_2, &miss));
-    assert_within(miss / size, 0, 1e-6);
-    assert_ok(VecDestroyVecs(4, &work));
-}
-
 /* The larger amplitude goes past the range where the exponentials turn into parabolas. */
 static void check_derivatives(Ensemble ensemble, bool linearised, double side,
                               SurfaceKind surface) {
@@ -100,7 +79,7 @@ static void check_derivatives(Ensemble ensemble, bool linearised, double side,
     fill_with_waves(grid, 1, 25, v);
     for (int large = 0; large < 2; large++) {
         fill_with_waves(grid, large ? 15 : 0.5, 40, u);
-        compare_with_differences(&problem, u, v);
+        testing_compare_with_differences(&problem, u, v);
         assert_int_equal(remainder.ions.left_range,
                          large && !linearised && ensemble != ENSEMBLE_CANONICAL);
     }

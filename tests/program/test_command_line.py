@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from program import PAIR, ROOT, agree, spheres
+from program import PAIR, TRIPLET, ROOT, agree, spheres
 
 TEXT = ("electrolyte:\n  salt: 40 µM\nmacroion:\n  radius: 500 Å\n  charge: -700\n"
         "geometry:\n  shape: pair\n  separation: 150\n")
@@ -47,7 +47,10 @@ def test_check_reports_the_scales_and_writes_nothing(program):
     report = json.loads(program.call("check", program.write(PAIR), "--json").stdout)
     assert report["debye_length"] == pytest.approx(48.10, abs=0.01)
     assert report["surface_coupling"] == pytest.approx(0.714**2 * 700 / (2 * 50**2))
-    assert min(report["grid"]) > 6 and 0 < report["memory"] < report["memory_free"]
+    assert report["scheme"] == "axisymmetric" and 0 < report["memory"] < report["memory_free"]
+    report = json.loads(program.call("check", program.write(TRIPLET), "--json").stdout)
+    assert report["scheme"] == "grid" and min(report["grid"]) > 6
+    assert 0 < report["memory"] < report["memory_free"]
     assert os.listdir(program.directory) == ["run.yaml"]
 
 
@@ -92,9 +95,9 @@ def test_a_tighter_tolerance_is_met(program):
 
 
 def test_refinement_stops_at_the_memory_limit_with_an_honest_bar(program):
-    job = PAIR | {"accuracy": {"tolerance": 1e-9, "floor": 0}, "memory_limit": "100 MB"}
+    job = TRIPLET | {"accuracy": {"tolerance": 1e-9, "floor": 0}, "memory_limit": "100 MB"}
     point, = program.solve(job, status=3)
-    assert "memory" in point["reason"] and agree(point["interaction"], EXACT)
+    assert "memory" in point["reason"] and agree(point["terms"][0], EXACT)
     assert "MISSED THE TOLERANCE" in program.run(job).stdout
 
 
@@ -114,7 +117,7 @@ def test_runs_that_start_and_end_together_do_not_disturb_each_other(program):
 
 def test_progress_is_shown_on_a_terminal(program):
     ours, theirs = pty.openpty()
-    program.run(PAIR, stderr=theirs, env=os.environ | {"TERM": "xterm"})
+    program.run(TRIPLET, stderr=theirs, env=os.environ | {"TERM": "xterm"})
     shown = os.read(ours, 4096).decode()
     assert "point 1 of 1: grid 1" in shown and shown.endswith("\r\033[K")
 

@@ -175,6 +175,6 @@ def test_fields_have_the_local_charge_and_the_potential_inside(program):
     np.testing.assert_allclose(held, -2.5, atol=0.01)
 
 
-def test_a_gap_too_narrow_for_unequal_potentials_ends_with_the_reason(program):
-    point, = program.solve(conductors(-3, 1, 100.001) | {"memory_limit": "60 MB"}, status=3)
+def test_a_gap_too_narrow_for_the_mesh_ends_with_the_reason(program):
+    point, = program.solve(conductors(-3, 1, 100.001) | {"mesh": "coarse"}, status=3)
     assert not point["converged"] and "error bar" in point["reason"]

@@ -12,6 +12,7 @@ EXECUTABLE = os.environ.get("IONCLOUD", str(ROOT / "build" / "ioncloud"))
 
 PAIR = {"electrolyte": {"salt": "40 uM"}, "macroion": {"radius": 50, "charge": -700},
         "geometry": {"shape": "pair", "separation": 150}}
+TRIPLET = PAIR | {"geometry": {"shape": "triangle", "separation": 150}, "compute": ["many_body"]}
 
 
 class Program:

@@ -69,3 +69,24 @@ const char *testing_file(const char *bytes, size_t size) {
     close(descriptor);
     return scratch_path;
 }
+
+void testing_compare_with_differences(const ConvexProblem *problem, Vec u, Vec v) {
+    const double step = 1e-5;
+    Vec *work = NULL;
+    double value = 0, above = 0, below = 0, slope = 0, size = 0, miss = 0;
+    assert_ok(VecDuplicateVecs(u, 4, &work));
+    Vec product = work[0], shifted = work[1], gradient = work[2], other = work[3];
+    assert_ok(problem->evaluate(problem->context, u, &value, gradient));
+    assert_ok(problem->hessian(problem->context, v, product));
+    assert_ok(VecDot(gradient, v, &slope));
+    assert_ok(VecWAXPY(shifted, step, v, u));
+    assert_ok(problem->evaluate(problem->context, shifted, &above, gradient));
+    assert_ok(VecWAXPY(shifted, -step, v, u));
+    assert_ok(problem->evaluate(problem->context, shifted, &below, other));
+    assert_relative((above - below) / (2 * step), slope, 1e-7);
+    assert_ok(VecNorm(product, NORM_2, &size));
+    assert_ok(VecAXPBYPCZ(product, 0.5 / step, -0.5 / step, -1, gradient, other));
+    assert_ok(VecNorm(product, NORM_2, &miss));
+    assert_within(miss / size, 0, 1e-6);
+    assert_ok(VecDestroyVecs(4, &work));
+}

@@ -1,6 +1,7 @@
 /* What the unit tests share: cmocka, comparisons of numbers, and a `main` that starts PETSc. */
 #pragma once
 
+#include "functional/newton.h"
 #include "grid/team.h"
 #include "model/electrolyte.h"
 
@@ -38,3 +39,5 @@ double testing_sum_over_ranks(double value);
 Electrolyte testing_salt(double molar);
 /* The path of a scratch file with these bytes, which the next call replaces. */
 const char *testing_file(const char *bytes, size_t size);
+/* Checks the gradient and the Hessian at u against differences along v. */
+void testing_compare_with_differences(const ConvexProblem *problem, Vec u, Vec v);

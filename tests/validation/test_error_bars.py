@@ -8,20 +8,9 @@ import numpy as np
 import pytest
 
 from program import miss, numbers, spheres
+from random_jobs import SALTS, assert_they_cover, between, random_ions
 
-SALTS = [[(1, 1), (-1, 1)]] * 3 + [[(2, 1), (-1, 2)], [(1, 2), (-2, 1)], [(3, 1), (-1, 3)]]
 A = 50
-
-
-def between(draw, low, high):
-    return math.exp(draw.uniform(math.log(low), math.log(high)))
-
-
-def random_ions(draw, kappa, salts):
-    salt = draw.choice(salts)
-    molar = kappa**2 / (4 * math.pi * 0.714 * 0.602214076 * sum(z * z * n for z, n in salt))
-    return {"ensemble": "jellium" if sum(z * n for z, n in salt) else "reservoir",
-            "ions": [{"valence": z, "concentration": f"{n * molar} M"} for z, n in salt]}
 
 
 def random_kinds(draw, count):
@@ -82,13 +71,6 @@ def random_surfaces(draw):
     sites = any("acid" in entry or "base" in entry for entry in entries)
     return {"electrolyte": random_ions(draw, kappa, SALTS) | ({"pH": 7} if sites else {}),
             "geometry": {"spheres": entries}, "compute": ["forces"]}
-
-
-def assert_they_cover(ratios, title):
-    covered, worst = sum(ratio <= 1 for ratio, *_ in ratios), max(ratios)
-    print(f"\n{title}: {covered} of {len(ratios)} bars cover, and the worst miss is "
-          f"{worst[0]:.2f} bars")
-    assert covered >= 0.9 * len(ratios) and worst[0] <= 3, worst
 
 
 # A tolerance that the first grids miss by far brings in the surface modes for ordinary spheres.

@@ -5,13 +5,6 @@
 
 #include <float.h>
 
-static double cubic_coefficient(const Electrolyte *electrolyte) {
-    double sum = 0;
-    for (int s = 0; s < electrolyte->species_count; s++)
-        sum += pow(electrolyte->species[s].valence, 3) * electrolyte->species[s].density / 6;
-    return sum;
-}
-
 static double integral_of_cube(const Orbital *orbital) {
     const GaussRule *rule = gauss_rule(5);
     double sum = 0;
@@ -33,7 +26,7 @@ Quantity cubic_own_energy(const Clouds *clouds) {
     for (int i = 0; i < clouds->cluster->count; i++) {
         const Orbital *orbital = clouds->orbitals[i];
         if (i == 0 || orbital != clouds->orbitals[i - 1])
-            own = cubic_coefficient(&clouds->electrolyte) * integral_of_cube(orbital);
+            own = electrolyte_cubic_coefficient(&clouds->electrolyte) * integral_of_cube(orbital);
         sum.value += own;
         sum.error += 3 * orbital->relative_error * fabs(own);
     }
@@ -64,8 +57,8 @@ PetscErrorCode cubic_energy(const Remainder *remainder, Subset subset, double ex
     const Grid *grid = remainder->grid;
     /* Fixed numbers of ions thin out where a sphere is absent, so the two coefficients differ. */
     const Electrolyte *ions = &remainder->ions.electrolyte;
-    const double c = cubic_coefficient(ions);
-    const double c_own = cubic_coefficient(&remainder->clouds->electrolyte);
+    const double c = electrolyte_cubic_coefficient(ions);
+    const double c_own = electrolyte_cubic_coefficient(&remainder->clouds->electrolyte);
     double sums[3] = {0, 0, 0}; /* the term, and the integrals of chi phi^4 and of chi |phi|^3 */
     for (size_t site = 0; site < grid_first_probe_site(grid); site++) {
         const double phi = remainder->phi[site] - remainder->ions.mean;

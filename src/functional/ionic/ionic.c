@@ -118,8 +118,7 @@ static PetscErrorCode simplify(Functional *self) {
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static Quantity own_energy(const Functional *self) {
-    const Clouds *clouds = &((const Ionic *)self)->clouds;
+Quantity ionic_own_energy(const Clouds *clouds) {
     if (clouds->electrolyte.cubic_only)
         return cubic_own_energy(clouds);
     Quantity sum = {0, 0};
@@ -132,19 +131,20 @@ static Quantity own_energy(const Functional *self) {
     return sum;
 }
 
-static PetscErrorCode cost(const Functional *self, Subset subset, double resolution, int kept,
-                           Cost *result) {
+static Quantity own_energy(const Functional *self) {
+    return ionic_own_energy(&((const Ionic *)self)->clouds);
+}
+
+PetscErrorCode ionic_grid_cost(const Clouds *clouds, const Layout *layout, double resolution,
+                               unsigned mirrors, int kept, Cost *result) {
     PetscFunctionBeginUser;
-    const Ionic *ionic = (const Ionic *)self;
     GridSize size;
-    PetscCall(grid_measure(&ionic->layout, resolution,
-                           cluster_mirrors(ionic->clouds.cluster, subset), &size));
+    PetscCall(grid_measure(layout, resolution, mirrors, &size));
     double eigenvectors = 0; /* every rank has them all, and their transposes */
     for (int k = 0; k < 3; k++)
         eigenvectors += 2. * sizeof(double) * size.shape[k] * size.shape[k];
-    const int *ranks = ionic->team->size;
-    const double multigrid =
-        remainder_needs_multigrid(&ionic->clouds) ? sparse_inverse_bytes_per_node : 0;
+    const int *ranks = layout->scene.ranks;
+    const double multigrid = remainder_needs_multigrid(clouds) ? sparse_inverse_bytes_per_node : 0;
     const double snapshots = (double)sizeof(double) * PetscMin(kept, MAX_KEPT);
     *result = (Cost){.shape = {size.shape[0], size.shape[1], size.shape[2]},
                      .nodes = size.nodes,
@@ -155,6 +155,13 @@ static PetscErrorCode cost(const Functional *self, Subset subset, double resolut
                                     (size.probe_bytes > 0 ? slowing_by_probes : 1) +
                                 size.probe_bytes * seconds_per_probe_byte};
     PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode cost(const Functional *self, Subset subset, double resolution, int kept,
+                           Cost *result) {
+    const Ionic *ionic = (const Ionic *)self;
+    return ionic_grid_cost(&ionic->clouds, &ionic->layout, resolution,
+                           cluster_mirrors(ionic->clouds.cluster, subset), kept, result);
 }
 
 /* The place of a subset's last solution, or NULL if there is no room for one. */

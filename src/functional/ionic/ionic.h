@@ -7,7 +7,12 @@
 #pragma once
 
 #include "functional/functional.h"
-#include "model/electrolyte.h"
+#include "functional/ionic/clouds.h"
 
 PetscErrorCode ionic_create(const Team *team, const Electrolyte *electrolyte,
                             Functional **functional);
+
+/* Its `own_energy` and its `cost`, for schemes that have clouds and grids of their own. */
+Quantity ionic_own_energy(const Clouds *clouds);
+PetscErrorCode ionic_grid_cost(const Clouds *clouds, const Layout *layout, double resolution,
+                               unsigned mirrors, int kept, Cost *result);

@@ -159,17 +159,25 @@ static double area_share(const Probe *probe, int site) {
     return slot < probe->ray_count ? probe->solid_angles[slot] / (4 * M_PI) : 0;
 }
 
-static double regulate(const Part *part, const double *phi, double *slopes, double *curvatures) {
+static const KnownContact *known_at(const Surfaces *surfaces, size_t site) {
+    return surfaces->known ? &surfaces->known[site - grid_first_probe_site(surfaces->grid)] : NULL;
+}
+
+static double regulate(const Surfaces *surfaces, const Part *part, const double *phi,
+                       double *slopes, double *curvatures) {
     const Probe *probe = part->probe;
-    const double pH = part->orbital->electrolyte.pH, charge = part->orbital->charge;
-    const double alone = site_response(part->sphere, pH, part->potential).energy;
+    const double pH = part->orbital->electrolyte.pH;
+    const KnownContact alone = {.charge = part->orbital->charge,
+                                .energy = site_response(part->sphere, pH, part->potential).energy};
     double energy = 0;
     for (int i = 0; i < probe->site_count && area_share(probe, i) > 0; i++) {
         const size_t site = probe->first_site + i;
+        const KnownContact *known = surfaces->known ? known_at(surfaces, site) : &alone;
         const double weight = probe->share * area_share(probe, i);
-        const SiteResponse sites = site_response(part->sphere, pH, phi[site]);
-        energy += weight * (alone - sites.energy + charge * (phi[site] - part->potential));
-        slopes[site] += weight * (charge - sites.charge);
+        const SiteResponse sites = site_response(part->sphere, pH, phi[site] + known->shift);
+        energy +=
+            weight * (known->energy - sites.energy + known->charge * (phi[site] - part->potential));
+        slopes[site] += weight * (known->charge - sites.charge);
         curvatures[site] += weight * sites.capacity;
     }
     return energy;
@@ -208,7 +216,7 @@ PetscErrorCode surfaces_evaluate(Surfaces *surfaces, const double *phi, long dou
         *energy += rank == 0 ? of_moments : 0;
         probe_synthesise(part.probe, part.loads, slopes + part.probe->first_site);
         if (part.sphere->surface == REGULATING)
-            *energy += regulate(&part, phi, slopes, curvatures);
+            *energy += regulate(surfaces, &part, phi, slopes, curvatures);
     }
     PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -251,8 +259,9 @@ void surfaces_add_springs(const Surfaces *surfaces, double *curvatures) {
 
 /* A layer thinner than the cells acts on the grid with less than its contact value, so the jump is
  * damped there. */
-Jump surfaces_jump(const Surfaces *surfaces, int sphere, const IonTerm *ions,
-                   const double position[3], double phi) {
+/* `known` is the ions' charge that the known terms have there. */
+static Jump jump_from(const Surfaces *surfaces, int sphere, const IonTerm *ions,
+                      const double position[3], double phi, double known) {
     const Clouds *clouds = surfaces->clouds;
     const Orbital *orbital = clouds->orbitals[sphere];
     const IonResponse local = ion_term_local(ions, phi);
@@ -263,8 +272,13 @@ Jump surfaces_jump(const Surfaces *surfaces, int sphere, const IonTerm *ions,
                                   axis_spacing(&surfaces->grid->axes[k], position[k]));
     const double thinness =
         spacing_squared * electrolyte_coupling(&clouds->electrolyte) * local.curvature;
-    return (Jump){(local.charge - orbital_contact(orbital).charge) / (1 + thinness / 2),
-                  sqrt(spacing_squared)};
+    return (Jump){(local.charge - known) / (1 + thinness / 2), sqrt(spacing_squared)};
+}
+
+Jump surfaces_jump(const Surfaces *surfaces, int sphere, const IonTerm *ions,
+                   const double position[3], double phi) {
+    return jump_from(surfaces, sphere, ions, position, phi,
+                     orbital_contact(surfaces->clouds->orbitals[sphere]).charge);
 }
 
 /* A bend mode reaches far deeper than a thin layer does, and grows as (kappa a)^2. The grid would
@@ -297,7 +311,11 @@ PetscErrorCode surfaces_set_bends(Surfaces *surfaces, const IonTerm *ions, const
                 continue;
             double x[3];
             grid_site_position(surfaces->grid, site, x);
-            scratch[site] = surfaces_jump(surfaces, i, ions, x, phi[site]).charge;
+            const KnownContact *known = known_at(surfaces, site);
+            scratch[site] =
+                known
+                    ? jump_from(surfaces, i, ions, x, phi[site] + known->shift, known->ions).charge
+                    : surfaces_jump(surfaces, i, ions, x, phi[site]).charge;
         }
     }
     PetscCall(analyse(surfaces, scratch, false, surfaces->loads));
@@ -343,7 +361,8 @@ bool surfaces_soften(Surfaces *surfaces) {
     surfaces->softening = fmax(least, 3 * surfaces->softening);
     /* It would be no change to ask for what a sphere has had from the start. */
     for (int i = 0; i < sphere_count(surfaces); i++)
-        while (part_of(surfaces, i).modes > 0 && surfaces->softening <= least_softening(surfaces, i))
+        while (part_of(surfaces, i).modes > 0 &&
+               surfaces->softening <= least_softening(surfaces, i))
             surfaces->softening *= 3;
     memset(surfaces->multipliers, 0, total * sizeof(double));
     memset(surfaces->bends, 0, total * sizeof(double));

@@ -23,7 +23,17 @@ static inline bool layer_is_thin(const Orbital *orbital) {
     return orbital->kappa * orbital->radius > 5;
 }
 
+/* What the known terms of phi make of a place on a surface. With only the orbitals among them, it
+ * is the same all over a sphere. */
 typedef struct {
+    double shift;  /* the part of the potential that the probe's values leave out */
+    double charge; /* the surface's, as if the whole sphere had that much per area */
+    double energy; /* of its sites likewise, where the probe has the sphere's potential alone */
+    double ions;   /* e / nm^3: the charge just outside, without that of the stray potential */
+} KnownContact;
+
+typedef struct {
+    const KnownContact *known; /* by site from the probes' first, or NULL for the orbitals' */
     const Clouds *clouds;
     const Grid *grid;
     bool any, in_hessian;

@@ -1,14 +1,75 @@
 #include "functional/multiplet/relaxation.h"
 
-Quantity relaxation_estimate(const Relaxation *relaxation, const TrialTerm *trial) {
-    (void)relaxation;
+#include "functional/multiplet/rest.h"
+#include "theory/term_sizes.h"
+
+/* The bounds rest on the second order in u and on a local estimate of each layer's capacitance. */
+static const double bounds_margin = 1.2;
+/* No one grid is tried that is expected to take longer. */
+static const double longest_seconds = 100;
+
+static double resolution_of(int grid) {
+    return COARSEST_RESOLUTION * pow(M_SQRT2, grid);
+}
+
+static Quantity from_bounds(const TrialTerm *trial) {
     return (Quantity){(trial->most_relaxation + trial->least_relaxation) / 2,
-                      0.6 * (trial->most_relaxation - trial->least_relaxation)};
+                      bounds_margin * (trial->most_relaxation - trial->least_relaxation) / 2};
+}
+
+/* The error is taken to fall as the square of the spacing, so that it halves from grid to grid, and
+ * is the largest that any two of the last four imply. Fewer grids agree by chance more often, so
+ * their bar is at least a share of the energies at stake. */
+static Quantity from_grids(const Relaxation *relaxation, const TrialTerm *trial) {
+    static const double least_shares[] = {INFINITY, INFINITY, 0.4, 0.1};
+    const int last = relaxation->grids - 1;
+    const Quantity *values = relaxation->values;
+    double worst = 0;
+    for (int coarse = PetscMax(last - 3, 0); coarse < last; coarse++)
+        for (int fine = coarse + 1; fine <= last; fine++)
+            worst = fmax(worst, fabs(values[fine].value - values[coarse].value) /
+                                    (ldexp(1, last - coarse) - ldexp(1, last - fine)));
+    worst *= 1.5;
+    if (relaxation->grids < COUNT_OF(least_shares))
+        worst = fmax(worst, least_shares[relaxation->grids] *
+                                fmax(fabs(values[last].value), fabs(trial->stray_energy)));
+    return (Quantity){values[last].value - trial->stray_energy, worst + values[last].error};
+}
+
+Quantity relaxation_estimate(const Relaxation *relaxation, const TrialTerm *trial) {
+    const Quantity bounded = from_bounds(trial);
+    const Quantity solved = relaxation->grids >= 2 ? from_grids(relaxation, trial) : bounded;
+    return solved.error < bounded.error ? solved : bounded;
+}
+
+/* Beside a floating conductor u has a field across the gap, which a grid sees only if it is wide.
+ */
+static bool has_hidden_gap(const Multiplet *multiplet) {
+    for (int j = 1; j < multiplet->count; j++)
+        for (int i = 0; i < j; i++) {
+            const Pair pair = multiplet_pair(multiplet, i, j);
+            const Macroion ends[2] = {{pair.spheres[0], pair.orbitals[0]},
+                                      {pair.spheres[1], pair.orbitals[1]}};
+            const double seen = fmin(1 / pair.orbitals[0]->kappa,
+                                     0.1 * fmin(pair.spheres[0]->radius, pair.spheres[1]->radius));
+            if (floating_gap(&ends[0], &ends[1], pair.gap) < 0.3 * seen)
+                return true;
+        }
+    return false;
 }
 
 PetscErrorCode relaxation_refine(const Multiplet *multiplet, const TrialTerm *trial, double memory,
                                  Relaxation *relaxation, Effort *effort) {
-    (void)multiplet, (void)trial, (void)memory, (void)effort;
-    relaxation->limit = LIMIT_MANY_BODY;
-    return PETSC_SUCCESS;
+    PetscFunctionBeginUser;
+    if (relaxation->grids == MAX_RELAXATION_GRIDS || has_hidden_gap(multiplet)) {
+        relaxation->limit = LIMIT_MANY_BODY;
+        PetscFunctionReturn(PETSC_SUCCESS);
+    }
+    const RestRequest request = {resolution_of(relaxation->grids),
+                                 0.02 * relaxation_estimate(relaxation, trial).error, memory,
+                                 longest_seconds};
+    PetscCall(rest_solve(multiplet, &request, &relaxation->values[relaxation->grids],
+                         &relaxation->limit, effort));
+    relaxation->grids += !relaxation->limit;
+    PetscFunctionReturn(PETSC_SUCCESS);
 }

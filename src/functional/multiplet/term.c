@@ -10,6 +10,10 @@ static const TrialLevel levels[] = {{4, 2}, {6, 3}, {8, 4}, {9, 6}, {11, 8}, {13
  * term's size while there is no change before. */
 static const double earlier_share = 0.1;
 
+/* A solved term can be small because its parts cancel, while its derivatives are not. So it is
+ * taken to be at least this share of its estimated size. */
+static const double least_size_share = 0.25;
+
 static int numbers_of(const Multiplet *multiplet, Aspect aspect) {
     return aspect == ASPECT_ENERGY ? 1 : (aspect == ASPECT_FORCES ? 3 : 2) * multiplet->count;
 }
@@ -44,7 +48,7 @@ typedef struct {
 typedef struct {
     const Multiplet *multiplet;
     const MultipletTerm *term;
-    double size;
+    double size;       /* kT: the most that the term, or a part of it, can be */
     double relaxation; /* kT: the most that it can be */
     Shares worst[ASPECT_COUNT];
 } Judgement;
@@ -54,7 +58,7 @@ typedef struct {
 static double derivative_error(Judgement *judgement, Aspect aspect, int first, int components,
                                double rate) {
     const AspectHistory *history = &judgement->term->aspects[aspect];
-    Shares shares = {rate * TERM_SIZE_MARGIN * judgement->size, 0};
+    Shares shares = {rate * judgement->size, 0};
     if (is_known(history))
         shares = (Shares){level_error(history, first, components, rate * judgement->size),
                           2 * rate * judgement->relaxation};
@@ -91,19 +95,22 @@ static TermNumbers judge(Judgement *judgement) {
     const Multiplet *multiplet = judgement->multiplet;
     const MultipletTerm *term = judgement->term;
     const AspectHistory *energy = &term->aspects[ASPECT_ENERGY];
-    TermNumbers numbers = {.energy = {0, TERM_SIZE_MARGIN * judgement->size}};
+    const double estimate = judgement->size;
+    judgement->size *= TERM_SIZE_MARGIN;
+    TermNumbers numbers = {.energy = {0, judgement->size}};
     judgement->worst[ASPECT_ENERGY].trial = numbers.energy.error;
     if (is_known(energy)) {
         const Quantity relaxation = relaxation_estimate(&term->relaxation, &term->trial);
         const double value = term->trial.energy + relaxation.value;
-        judgement->size = fmax(judgement->size, fabs(value));
+        judgement->size = fmax(least_size_share * estimate, fabs(value));
         judgement->relaxation = fabs(relaxation.value) + relaxation.error;
         const Shares shares = {level_error(energy, 0, 1, judgement->size) + term->trial.rounding,
                                relaxation.error};
         judgement->worst[ASPECT_ENERGY] = shares;
         numbers.energy = (Quantity){value, shares.trial + shares.relaxation};
+        judgement->size = 1.5 * judgement->size + numbers.energy.error;
     }
-    numbers.size = judgement->size + judgement->relaxation;
+    numbers.size = judgement->size;
     const double *states = latest(&term->aspects[ASPECT_SURFACES]);
     for (int i = 0; i < multiplet->count; i++) {
         const SurfaceKind surface = multiplet->spheres[i].surface;
@@ -179,12 +186,14 @@ PetscErrorCode multiplet_term_refine(const Multiplet *multiplet, double size, As
                                      double memory, MultipletTerm *term) {
     PetscFunctionBeginUser;
     AspectHistory *history = &term->aspects[aspect];
-    if (!is_known(history)) {
+    /* The energy comes first. It costs least, and its size may be all that is needed. */
+    if (!is_known(&term->aspects[ASPECT_ENERGY])) {
         PetscCall(make_known(multiplet, ASPECT_ENERGY, memory, term));
-        if (is_known(&term->aspects[ASPECT_ENERGY]))
-            PetscCall(make_known(multiplet, aspect, memory, term));
-        else
-            history->limit = term->aspects[ASPECT_ENERGY].limit;
+        history->limit = term->aspects[ASPECT_ENERGY].limit;
+        PetscFunctionReturn(PETSC_SUCCESS);
+    }
+    if (!is_known(history)) {
+        PetscCall(make_known(multiplet, aspect, memory, term));
         PetscFunctionReturn(PETSC_SUCCESS);
     }
     Judgement judgement = {.multiplet = multiplet, .term = term, .size = size};
@@ -209,7 +218,8 @@ PetscErrorCode multiplet_term_refine(const Multiplet *multiplet, double size, As
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-double multiplet_term_seconds(int count, Aspect aspect) {
-    const double one = 0.2 * pow(count / 3., 4.5);
-    return aspect == ASPECT_ENERGY ? 3 * one : one * (aspect == ASPECT_FORCES ? 6 * count - 12 : 6);
+double multiplet_term_seconds(int count, double excess, bool forces) {
+    /* The first two levels give a tenth, and each further digit costs three times as much. */
+    const double energy = 0.06 * pow(count / 3., 4.5) * sqrt(fmin(fmax(excess / 10, 1), 1e3));
+    return energy * (forces && excess > 3 ? 6 * count - 11 : 1);
 }

@@ -53,5 +53,5 @@ TermNumbers multiplet_term_numbers(const Multiplet *multiplet, double size,
 /* Makes one step towards a smaller error in an aspect, or sets that aspect's limit. */
 PetscErrorCode multiplet_term_refine(const Multiplet *multiplet, double size, Aspect aspect,
                                      double memory, MultipletTerm *term);
-/* Roughly, for the first estimate of an aspect on one core. */
-double multiplet_term_seconds(int count, Aspect aspect);
+/* Roughly, on one core, for a term that is `excess` times the error that it may have. */
+double multiplet_term_seconds(int count, double excess, bool forces);

@@ -26,6 +26,7 @@ Displaced pair_displaced(const Pair *pair, int side) {
                                   (nearest + a) * width * rule->weights[g];
             const Profile at = orbital_profile(other, nearest + depth);
             sum.potential += volume * at.potential;
+            sum.cube += volume * at.potential * square(at.potential);
             if (!electrolyte->linearised)
                 sum.energy += volume * (at.potential * at.charge / 2 + at.pressure);
             for (int s = 0; s < electrolyte->species_count; s++)

@@ -51,9 +51,10 @@ PetscErrorCode pair_energy_destroy(PairEnergy *energy);
 /* R over the mesh. After an evaluation, `reactions` is its gradient at the pinned nodes too. */
 ConvexProblem pair_energy_problem(PairEnergy *energy);
 
-/* The integrals over one sphere of the other's orbital t, of h(t), and of each species' excess. */
+/* The integrals over one sphere of the other's orbital t, of its cube, of h(t), and of each
+ * species' excess. */
 typedef struct {
-    double potential, energy, ions[MAX_SPECIES];
+    double potential, cube, energy, ions[MAX_SPECIES];
 } Displaced;
 
 Displaced pair_displaced(const Pair *pair, int side);

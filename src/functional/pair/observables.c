@@ -141,6 +141,21 @@ static void take_census(const PairEnergy *energy, Quantity *numbers) {
     }
 }
 
+/* The term of third order in phi, on the solution of the linear theory. */
+static Quantity cubic_term(const PairEnergy *energy) {
+    const double coefficient = electrolyte_cubic_coefficient(energy->electrolyte);
+    Quantity sum = {0, 0};
+    for (int node = energy->first; node < energy->end; node++) {
+        const double w0 = energy->orbitals[0][node], w1 = energy->orbitals[1][node];
+        const double w = w0 + w1, d = energy->field->values[node];
+        accumulate(&sum, coefficient * energy->copies * energy->volumes[node] *
+                             (3 * w0 * w1 * w + d * (3 * w * (w + d) + d * d)));
+    }
+    for (int side = 0; side < 2; side++)
+        accumulate(&sum, -coefficient * pair_displaced(energy->pair, side).cube);
+    return sum;
+}
+
 void pair_observe(const PairEnergy *energy, double relative_error, Quantity *numbers) {
     numbers[PAIR_FORCE] = force_of(energy);
     observe_surface(energy, 1, numbers);
@@ -150,6 +165,9 @@ void pair_observe(const PairEnergy *energy, double relative_error, Quantity *num
         numbers[n] = numbers[n + 1];
     if (energy->pair->census)
         take_census(energy, numbers);
-    for (int n = PAIR_FORCE; n < PAIR_NUMBERS; n++)
+    const bool cubic = energy->electrolyte->cubic_only;
+    if (cubic)
+        numbers[PAIR_ENERGY] = cubic_term(energy);
+    for (int n = cubic ? PAIR_ENERGY : PAIR_FORCE; n < PAIR_NUMBERS; n++)
         numbers[n].error *= relative_error;
 }

@@ -3,6 +3,6 @@
 
 #include "functional/pair/energy.h"
 
-/* Fills all numbers but the energy. The last evaluation must be that of the field's values, which
- * are off by `relative_error`. */
+/* Fills all numbers but the energy, which it replaces if only the cubic term is wanted. The last
+ * evaluation must be that of the field's values, which are off by `relative_error`. */
 void pair_observe(const PairEnergy *energy, double relative_error, Quantity *numbers);

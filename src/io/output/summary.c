@@ -40,6 +40,17 @@ static void print_time(double seconds, FILE *stream) {
     fprintf(stream, " on one core, if no point needs refining\n");
 }
 
+static void print_expansion(const Study *study, const Plan *plan, FILE *stream) {
+    if (plan->scheme == SCHEME_AXISYMMETRIC)
+        fprintf(stream, "  scheme              axisymmetric, on about %d x %d nodes\n",
+                plan->cost.shape[0], plan->cost.shape[1]);
+    else
+        fprintf(stream, "  scheme              pair orbitals, from about %d pair solution%s\n",
+                plan->solves, plan->solves == 1 ? "" : "s");
+    fprintf(stream, "  memory              %s, of %s free\n", bytes_text(plan->cost.bytes).text,
+            bytes_text(study->memory).text);
+}
+
 static void print_text(const Study *study, const Plan *plan, FILE *stream) {
     const Job *job = study->job;
     fprintf(stream, "%s is valid.\n\n", job->path);
@@ -50,6 +61,10 @@ static void print_text(const Study *study, const Plan *plan, FILE *stream) {
     print_time(plan->seconds, stream);
     if (plan->solves == 0 || plan->cost.nodes == 0) {
         fprintf(stream, "  grid                none is needed\n");
+        return;
+    }
+    if (plan->scheme != SCHEME_GRID) {
+        print_expansion(study, plan, stream);
         return;
     }
     const bool fixed = job->mesh.resolution > 0;
@@ -78,11 +93,11 @@ Status summary_print(const Study *study, const Plan *plan, ioncloud_format forma
     }
     const int *shape = plan->cost.shape;
     json_t *document =
-        json_pack("{ss si si sf s[iii] si sf so so}", "version", IONCLOUD_VERSION, "point_count",
+        json_pack("{ss si si sf s[iii] si sf so so ss}", "version", IONCLOUD_VERSION, "point_count",
                   job->point_count, "sphere_count", job->points[plan->point].count, "resolution",
                   plan->resolution, "grid", shape[0], shape[1], shape[2], "solves", plan->solves,
                   "memory", plan->cost.bytes, "memory_free", json_number(study->memory), "seconds",
-                  json_number(plan->seconds));
+                  json_number(plan->seconds), "scheme", scheme_names[plan->scheme]);
     if (!job->depletants && json_object_update_new(document, scales_json(job)) != 0) {
         json_decref(document);
         document = NULL;

@@ -8,8 +8,8 @@ static const double matters = 0.1;
 /* Debye lengths between the surfaces, on average, below which a box of thick layers has no bulk to
  * expand about. */
 static const double least_dilute_gap = 5;
-/* In kappa a. Past this the grid cannot reach an accuracy that the pair orbitals miss. */
-static const double thinnest_for_grid = 30;
+/* In kappa a. Up to this the grid may be the faster. */
+static const double thinnest_for_rivalry = 8;
 
 static double kappa_of(const Point *point) {
     return electrolyte_kappa(&point->job->electrolyte);
@@ -23,16 +23,31 @@ Scheme expansion_scheme(const Point *point) {
 
 bool expansion_may_yield_to_grid(const Point *point) {
     return expansion_scheme(point) == SCHEME_PAIR_ORBITALS &&
-           kappa_of(point) * cluster_largest_radius(point->cluster) < thinnest_for_grid;
+           grid_can_follow(kappa_of(point) * cluster_largest_radius(point->cluster));
+}
+
+bool expansion_has_rival(const Point *point) {
+    return expansion_scheme(point) == SCHEME_PAIR_ORBITALS &&
+           kappa_of(point) * cluster_largest_radius(point->cluster) < thinnest_for_rivalry;
+}
+
+bool expansion_is_promising(const Expansion *expansion, const Point *point) {
+    const Terms *terms = &expansion->series.terms;
+    double tails = 0;
+    for (const HigherTerm *term = terms->higher; term < terms->higher + terms->higher_count; term++)
+        if (!groups_hold(&expansion->series.groups, term->count, term->members))
+            tails += term->count * term->tail / point->cluster->count;
+    return tails < accuracy_allowance(&point->job->accuracy, terms->typical, 1);
 }
 
 /* As far as can be told without listing the terms. The expansion needs a bulk electrolyte, which a
- * canonical box lacks, and gives the whole energy, not its cubic part. */
+ * canonical box lacks, and has the cubic term of a pair only. */
 static ExpansionFit fit_at_sight(const Point *point) {
     const Job *job = point->job;
     const Cluster *cluster = point->cluster;
     if (job->depletants || job->boundary == BOUNDARY_CELL || job->mesh.resolution > 0 ||
-        job->electrolyte.ensemble == ENSEMBLE_CANONICAL || job->electrolyte.cubic_only ||
+        job->electrolyte.ensemble == ENSEMBLE_CANONICAL ||
+        (job->electrolyte.cubic_only && expansion_scheme(point) != SCHEME_AXISYMMETRIC) ||
         (job->boundary == BOUNDARY_OPEN && cluster->count == 1))
         return EXPANSION_UNFIT;
     if (expansion_scheme(point) == SCHEME_AXISYMMETRIC ||
@@ -159,9 +174,9 @@ static PetscErrorCode cost_higher(const Series *series, const Job *job, double l
                 !groups_hold(&series->groups, spheres, term->members))
                 sizes[count++] = (float)term->size;
         PetscCall(PetscSortRemoveDupsReal(&count, sizes));
-        const bool moved = job->compute & (COMPUTE_FORCES | COMPUTE_PRESSURE);
-        cost->seconds +=
-            (double)count * multiplet_term_seconds(spheres, moved ? ASPECT_FORCES : ASPECT_ENERGY);
+        for (PetscInt n = 0; n < count; n++)
+            cost->seconds += multiplet_term_seconds(
+                spheres, sizes[n] / least, job->compute & (COMPUTE_FORCES | COMPUTE_PRESSURE));
     }
     PetscCall(PetscFree(sizes));
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -172,7 +187,7 @@ PetscErrorCode expansion_cost(Expansion *expansion, const Point *point, Cost *co
     Series *series = &expansion->series;
     const Job *job = point->job;
     const double least = job->compute & COMPUTE_MANY_BODY
-                             ? matters * job->accuracy.floor
+                             ? fmax(job->accuracy.floor, 1e-12)
                              : least_that_matters(point, &series->terms);
     *cost = (Cost){.bytes = 0};
     *solves = 0;

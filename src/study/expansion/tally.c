@@ -1,7 +1,7 @@
 #include "study/expansion/tally.h"
 
+#include "functional/ionic/ionic.h"
 #include "model/vector.h"
-#include "theory/surface.h"
 
 /* A term changes with the salt by up to this many times itself for each factor of e. That is half
  * of its exponent, and terms whose exponent is larger than twice this do not count. */
@@ -96,13 +96,11 @@ static void walk_spheres(Walk *walk) {
     for (int s = 0; s < MAX_SPECIES; s++)
         ions[s] = (Quantity){clouds->electrolyte.species[s].density * walk->free_volume, 0};
     add_census(walk, (Quantity){0, 0}, ions);
+    add(walk, FREE_ENERGY, ionic_own_energy(clouds));
     for (int i = 0; i < clouds->cluster->count; i++) {
         const Orbital *orbital = clouds->orbitals[i];
         const Sphere *sphere = &clouds->cluster->spheres[i];
         const double error = orbital->relative_error;
-        add(walk, FREE_ENERGY,
-            (Quantity){orbital->self_energy + surface_own_energy(sphere, orbital, 0),
-                       error * fabs(orbital->self_energy)});
         const double w =
             sphere->surface == FIXED_POTENTIAL ? sphere->potential : orbital->surface_potential;
         add_surface(
@@ -163,10 +161,10 @@ static void walk_pair(Walk *walk, size_t index) {
     const Subset spheres = members_subset(2, term->members);
     walk->source = (Source){SOURCE_PAIR, index, ASPECT_ENERGY, term->estimate.limit};
     if (term->accuracy == 0) {
-        /* The estimate does not hold within a Debye length or so. */
-        const double size = ends[0].orbital->kappa * term->gap < 2 && term->size > 0
-                                ? INFINITY
-                                : TERM_SIZE_MARGIN * term->size;
+        /* The estimate holds neither within a Debye length or two, nor for the cubic term. */
+        const Orbital *orbital = ends[0].orbital;
+        const bool holds = orbital->kappa * term->gap > 2 && !orbital->electrolyte.cubic_only;
+        const double size = holds || term->size == 0 ? TERM_SIZE_MARGIN * term->size : INFINITY;
         add_energy(walk, spheres, (Quantity){0, size});
         for (int side = 0; side < 2; side++)
             bound_sphere(walk, term->members[side].sphere, size,
@@ -228,7 +226,7 @@ static void walk_higher(Walk *walk, size_t index) {
     walk->source = (Source){.kind = SOURCE_HIGHER, .index = index};
     add_multiplet(walk, term, &multiplet, state, &numbers);
 
-    const double tail = TERM_SIZE_MARGIN * term->tail;
+    const double tail = term->size > 0 ? term->tail * numbers.size / term->size : 0;
     walk->source = (Source){.kind = SOURCE_FIXED, .limit = LIMIT_MANY_BODY};
     bound_census(walk, numbers.size + tail, multiplet.orbitals[0]);
     if (tail > 0)

@@ -2,6 +2,7 @@
  * excluded, and the cubic term of the functional on that solution. */
 #include "study/response/parts.h"
 #include "study/response/variants.h"
+#include "theory/validity.h"
 
 /* A number of the results: a term if it has spheres, and otherwise a scalar. */
 typedef struct {
@@ -59,7 +60,9 @@ PetscErrorCode add_rungs(const Study *study, const Trial *trial) {
     const bool fixed = !configuration_charges_vary(trial->configuration);
     const bool vanishes = fixed && job->electrolyte.ensemble == ENSEMBLE_RESERVOIR &&
                           common_valence(&job->electrolyte) > 0;
-    const bool has_cubic = fixed && !vanishes && job->boundary != BOUNDARY_CELL;
+    const bool has_cubic = fixed && !vanishes && job->boundary != BOUNDARY_CELL &&
+                           (trial->result->scheme != SCHEME_PAIR_ORBITALS ||
+                            grid_can_follow(job_scales(job).kappa_radius));
     PointResult linearised = {.converged = false}, cubic = {.converged = false};
     Job variant = *job;
     variant.compute &= COMPUTE_MANY_BODY | COMPUTE_PRESSURE;
@@ -72,7 +75,11 @@ PetscErrorCode add_rungs(const Study *study, const Trial *trial) {
         PetscCall(solve_variant(study, &variant, trial->point, &cubic));
         trial_require(trial, &cubic, "cubic rung");
     } else if (fixed && !vanishes)
-        comparison_add_note(trial->out, "A spherical cell has no cubic rung: use a cubic lattice");
+        comparison_add_note(trial->out,
+                            job->boundary == BOUNDARY_CELL
+                                ? "A spherical cell has no cubic rung: use a cubic lattice"
+                                : "The cubic rung of three or more spheres needs the grid, for "
+                                  "which these layers are too thin");
     /* With up to two spheres, the interaction is zero or v2. */
     for (const Number *number = numbers; number < numbers + COUNT_OF(numbers); number++)
         if (number->spheres || number->scalar != INTERACTION || trial->configuration->count > 2)
