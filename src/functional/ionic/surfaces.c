@@ -23,10 +23,11 @@ typedef struct {
 
 /* Where the layer is thin, the cells on the cap are so fine that the grid can all but make a kink
  * mode itself. The Hessian would then be nearly singular, and would magnify the grid's errors. So
- * such a sphere is softened from the start, as surfaces_soften describes. */
+ * such a sphere is softened from the start, as surfaces_soften describes. This much keeps a
+ * triangle's coarsest grid convex at kappa a = 30, and the high power spares the fine grids. */
 static double least_softening(const Surfaces *surfaces, int i) {
     return layer_is_thin(surfaces->clouds->orbitals[i])
-               ? 0.1 * pow(COARSEST_RESOLUTION / surfaces->grid->resolution, 3)
+               ? 0.2 * pow(COARSEST_RESOLUTION / surfaces->grid->resolution, 4)
                : 0;
 }
 
