@@ -135,7 +135,7 @@ PetscErrorCode study_plan(Study *study, Plan *plan) {
     PetscFunctionBeginUser;
     const Job *job = study->job;
     *plan = (Plan){.point = 0};
-    for (int index = 0; index < job->point_count && plan->cost.bytes <= study->memory; index++) {
+    for (int index = 0; index < job->point_count; index++) {
         if (index > 0)
             PetscCall(interrupt_poll(study->comm, &plan->interrupted));
         if (plan->interrupted) {
@@ -149,8 +149,11 @@ PetscErrorCode study_plan(Study *study, Plan *plan) {
         PetscCall(turn_to(study, index, &result, &point, &fit));
         PetscCall(choose_scheme(study, &point, true, &fit, &one));
         point_result_clear(&result);
-        plan->seconds = one.seconds = plan->seconds + one.cost.seconds;
-        if (index == 0 || one.cost.bytes > plan->cost.bytes)
+        const bool room = fits(study, &one.cost),
+                   first_with_room = room && plan->too_large == index;
+        one.seconds = plan->seconds += room ? one.cost.seconds : 0;
+        one.too_large = plan->too_large += !room;
+        if (index == 0 || first_with_room || (room && one.cost.bytes > plan->cost.bytes))
             *plan = one;
     }
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -178,6 +181,10 @@ Status study_refuse_if_too_large(const Study *study, const Plan *plan, Error *er
     const char *advice = advice_on_size(job, plan);
     if (plan->interrupted)
         return FAIL(error, IONCLOUD_FAILED, "interrupted before any point was solved");
+    if (plan->too_large > 0 && plan->too_large < job->point_count)
+        job_say(job, IONCLOUD_WARNING,
+                "%d of the %d points are too large for the %s of memory, and will be marked",
+                plan->too_large, job->point_count, bytes_text(study->memory).text);
     if (isinf(plan->cost.bytes))
         return FAIL(error, IONCLOUD_BAD_INPUT,
                     "%s: point %d needs surface harmonics beyond degree %d on the grid. %s",
@@ -214,12 +221,13 @@ static PetscErrorCode solve_by_expansion(const Attempt *attempt, const Point *po
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The plan has made sure of the memory for a first choice, but not for a second. */
-static PetscErrorCode solve_on_grids(const Attempt *attempt, const Point *point, bool planned) {
+/* As a second choice, it is tried only if its first grids take no longer than this. */
+static const double longest_second_choice = 600; /* seconds */
+static PetscErrorCode solve_on_grids(const Attempt *attempt, const Point *point, bool first) {
     PetscFunctionBeginUser;
     Plan plan = {.point = 0};
-    PetscCall(planned ? place_on_grid(point) : plan_grids(point, &plan));
-    if (!point->result->reason[0] && fits(attempt->study, &plan.cost))
+    PetscCall(first ? place_on_grid(point) : plan_grids(point, &plan));
+    if (!point->result->reason[0] && plan.cost.seconds <= longest_second_choice)
         PetscCall(refine_point(point, attempt->study->memory, attempt->ceilings, attempt->label));
     PetscFunctionReturn(PETSC_SUCCESS);
 }

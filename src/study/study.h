@@ -16,9 +16,11 @@ typedef struct {
     double memory;             /* bytes that a solve may take */
 } Study;
 
-/* The largest solve that the job needs even if no point has to be refined further. */
+/* The largest solve that the job needs even if no point has to be refined further. Points
+ * that do not fit the memory are left out, unless none does. */
 typedef struct {
     int point, solves;
+    int too_large; /* points that do not fit */
     Scheme scheme;
     double resolution;
     Cost cost;
@@ -32,8 +34,8 @@ PetscErrorCode study_create(MPI_Comm comm, const Job *job, Study *study);
 PetscErrorCode study_create_part(const Study *whole, MPI_Comm comm, int teams, Study *part);
 PetscErrorCode study_destroy(Study *study);
 
-/* It stops at the first point that does not fit the memory. */
 PetscErrorCode study_plan(Study *study, Plan *plan);
+/* A job is refused if none of its points fits. Otherwise those that do not get a warning. */
 Status study_refuse_if_too_large(const Study *study, const Plan *plan, Error *error);
 /* Afterward the sampler holds the point's fields, unless the result's numbers are NaN.
  * `ceilings` is as for refine_point. */

@@ -113,7 +113,8 @@ TEST(every_force_is_a_derivative_of_the_term) {
     }
     Multiplet multiplet = multiplet_of(4, spheres, 4e-5, orbitals);
     int order[MAX_MULTIPLET];
-    double axes[3][3], forces[12], energies[2], work_done = 0;
+    TrialSlope forces[12];
+    double axes[3][3], energies[2], work_done = 0;
     TrialWork work = {.level = {3, 3}, .converged = true};
     multiplet_standardise(&multiplet, order, axes);
     assert_ok(trial_forces(&multiplet, &work, forces));
@@ -126,7 +127,7 @@ TEST(every_force_is_a_derivative_of_the_term) {
         energies[side] = term.energy;
     }
     for (int n = 0; n < 12; n++)
-        work_done += forces[n] * 0.4 * sin(n * n + 1);
+        work_done += forces[n].parts[SLOPE_TRIAL] * 0.4 * sin(n * n + 1);
     assert_relative(work_done, energies[0] - energies[1], 0.02);
     release(4, orbitals);
 }

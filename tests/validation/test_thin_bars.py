@@ -10,7 +10,7 @@ import pytest
 from program import miss, numbers
 from random_jobs import SALTS, assert_they_cover, between, random_ions
 
-KAPPA = 0.1
+KAPPA = 0.02
 
 
 def random_kind(draw, radius):

@@ -31,8 +31,14 @@ double multiplet_narrowest_gap(const Multiplet *multiplet) {
     return narrowest;
 }
 
+static TrialSlope slope_between(const TrialTerm *from, const TrialTerm *to, double distance) {
+    return (TrialSlope){{(to->energy - from->energy) / distance,
+                         (to->least_relaxation - from->least_relaxation) / distance,
+                         (to->most_relaxation - from->most_relaxation) / distance}};
+}
+
 static PetscErrorCode force_along(const Multiplet *multiplet, int sphere, int axis, TrialWork *work,
-                                  double *force) {
+                                  TrialSlope *force) {
     PetscFunctionBeginUser;
     double length = 1 / multiplet->orbitals[0]->kappa;
     for (int other = 0; other < multiplet->count; other++)
@@ -44,10 +50,11 @@ static PetscErrorCode force_along(const Multiplet *multiplet, int sphere, int ax
     TrialTerm terms[2];
     for (int side = 0; side < 2; side++) {
         Multiplet moved = *multiplet;
+        moved.design = multiplet->spheres;
         moved.spheres[sphere].centre[axis] += side_sign(side) * step * length;
         PetscCall(trial_solve(&moved, work, &terms[side]));
     }
-    *force = (terms[0].energy - terms[1].energy) / (2 * step * length);
+    *force = slope_between(&terms[1], &terms[0], 2 * step * length);
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -69,25 +76,32 @@ static void balance(const Multiplet *multiplet, double (*forces)[3]) {
         add_scaled(forces[0], -1, forces[i], forces[0]);
 }
 
-PetscErrorCode trial_forces(const Multiplet *multiplet, TrialWork *work, double *forces) {
+PetscErrorCode trial_forces(const Multiplet *multiplet, TrialWork *work, TrialSlope *forces) {
     PetscFunctionBeginUser;
     int dimensions = 1; /* of the space that the centres span, across which there is no force */
     for (int n = 0; n < 3 * multiplet->count; n++) {
-        forces[n] = 0;
+        forces[n] = (TrialSlope){{0}};
         if (multiplet->spheres[n / 3].centre[n % 3] != 0)
             dimensions = PetscMax(dimensions, n % 3 + 1);
     }
     for (int i = 1; i < multiplet->count; i++)
         for (int axis = 0; axis < PetscMin(i, dimensions); axis++)
             PetscCall(force_along(multiplet, i, axis, work, &forces[3 * i + axis]));
-    balance(multiplet, (double(*)[3])forces);
+    for (int part = 0; part < SLOPE_PARTS; part++) {
+        double vectors[MAX_MULTIPLET][3] = {{0}};
+        for (int n = 0; n < 3 * multiplet->count; n++)
+            vectors[n / 3][n % 3] = forces[n].parts[part];
+        balance(multiplet, vectors);
+        for (int n = 0; n < 3 * multiplet->count; n++)
+            forces[n].parts[part] = vectors[n / 3][n % 3];
+    }
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The derivative by a fixed charge added to one sphere, or by a potential added to the one that its
  * surface feels. One of the two changes is zero. */
 static PetscErrorCode response_to(const Multiplet *multiplet, int index, double charge,
-                                  double potential, TrialWork *work, double *derivative) {
+                                  double potential, TrialWork *work, TrialSlope *derivative) {
     PetscFunctionBeginUser;
     TrialTerm terms[2] = {{.energy = NAN}, {.energy = NAN}};
     for (int side = 0; side < 2 && work->converged; side++) {
@@ -105,15 +119,15 @@ static PetscErrorCode response_to(const Multiplet *multiplet, int index, double 
             PetscCall(trial_solve(&changed, work, &terms[side]));
         orbital_destroy(&orbital);
     }
-    *derivative = (terms[1].energy - terms[0].energy) / (2 * (charge + potential));
+    *derivative = slope_between(&terms[0], &terms[1], 2 * (charge + potential));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode trial_surfaces(const Multiplet *multiplet, TrialWork *work, double *states) {
+PetscErrorCode trial_surfaces(const Multiplet *multiplet, TrialWork *work, TrialSlope *states) {
     PetscFunctionBeginUser;
     for (int i = 0; i < multiplet->count; i++) {
         const SurfaceKind surface = multiplet->spheres[i].surface;
-        states[2 * i] = states[2 * i + 1] = 0;
+        states[2 * i] = states[2 * i + 1] = (TrialSlope){{0}};
         if (surface != FIXED_CHARGE)
             PetscCall(response_to(multiplet, i, 0, step, work, &states[2 * i]));
         if (surface != FIXED_POTENTIAL)

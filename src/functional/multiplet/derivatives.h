@@ -18,11 +18,23 @@ typedef struct {
 
 PetscErrorCode trial_solve(const Multiplet *multiplet, TrialWork *work, TrialTerm *term);
 
+/* A derivative of the trial energy, and of each bound on the relaxation. */
+enum {
+    SLOPE_TRIAL,
+    SLOPE_LEAST,
+    SLOPE_MOST,
+    SLOPE_PARTS
+};
+
+typedef struct {
+    double parts[SLOPE_PARTS];
+} TrialSlope;
+
 /* The error of the differences, relative to the derivatives. */
 #define TRIAL_TRUNCATION 3e-4
 
 /* Three components for each sphere of a standardised multiplet, none of which may touch. */
-PetscErrorCode trial_forces(const Multiplet *multiplet, TrialWork *work, double *forces);
+PetscErrorCode trial_forces(const Multiplet *multiplet, TrialWork *work, TrialSlope *forces);
 /* The change in each sphere's charge and mean potential. */
-PetscErrorCode trial_surfaces(const Multiplet *multiplet, TrialWork *work, double *states);
+PetscErrorCode trial_surfaces(const Multiplet *multiplet, TrialWork *work, TrialSlope *states);
 double multiplet_narrowest_gap(const Multiplet *multiplet);

@@ -3,13 +3,17 @@
 #include "model/vector.h"
 #include "theory/surface.h"
 
+static double gap_between(const Sphere *spheres, int i, int j) {
+    return fmax(
+        distance(spheres[i].centre, spheres[j].centre) - spheres[i].radius - spheres[j].radius, 0);
+}
+
 Pair multiplet_pair(const Multiplet *multiplet, int i, int j) {
-    const Sphere *first = &multiplet->spheres[i], *second = &multiplet->spheres[j];
-    return (Pair){
-        .spheres = {first, second},
-        .orbitals = {multiplet->orbitals[i], multiplet->orbitals[j]},
-        .gap = fmax(distance(first->centre, second->centre) - first->radius - second->radius, 0),
-        .tail = true};
+    return (Pair){.spheres = {&multiplet->spheres[i], &multiplet->spheres[j]},
+                  .orbitals = {multiplet->orbitals[i], multiplet->orbitals[j]},
+                  .gap = gap_between(multiplet->spheres, i, j),
+                  .tail = true,
+                  .design_gap = multiplet->design ? gap_between(multiplet->design, i, j) : 0};
 }
 
 static const PairSolution *find_congruent(const PairOrbitals *orbitals, const Pair *pair) {

@@ -18,6 +18,7 @@ typedef struct {
     int count;
     Sphere spheres[MAX_MULTIPLET];
     const Orbital *orbitals[MAX_MULTIPLET];
+    const Sphere *design; /* NULL, or the same spheres nearby, which the meshes are made for */
 } Multiplet;
 
 Pair multiplet_pair(const Multiplet *multiplet, int i, int j);

@@ -161,7 +161,8 @@ static void turn_to_pair(Walk *walk, int i, int j) {
                walk->origin);
     choose_azimuths(walk);
     for (int side = 0; side < 2; side++) {
-        const ElementSizes sizes = {1, {{0, thinnest + pair.gap / 2}}, 3, INFINITY};
+        const double gap = multiplet->design ? pair.design_gap : pair.gap;
+        const ElementSizes sizes = {1, {{0, thinnest + gap / 2}}, 3, INFINITY};
         walk->depths[side] = elements_from(0);
         elements_extend(&walk->depths[side], &sizes,
                         fmin(pair.spheres[side]->radius, range + deepest / kappa));

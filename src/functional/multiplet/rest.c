@@ -12,6 +12,10 @@ enum {
     ORBITAL_DEGREE = 7
 };
 
+/* The gaps themselves are in the pair orbitals, so the grid's caps may be this much wider than a
+ * Debye length asks. That takes a third less time for the same accuracy. */
+static const double cap_widening = 3;
+
 /* The multiplet in the frame that shows its mirrors, with a grid of this rank's own around it. */
 typedef struct {
     Team team;
@@ -164,7 +168,8 @@ static PetscErrorCode set_stage(const Multiplet *multiplet, Stage *stage, Error 
         if (has_rest(multiplet, subset))
             stage->mirrors &= cluster_mirrors(&stage->cluster, subset);
     Ball balls[MAX_MULTIPLET];
-    const Scene scene = clouds_scene(&stage->clouds, stage->team.size, balls);
+    Scene scene = clouds_scene(&stage->clouds, stage->team.size, balls);
+    scene.decay_length *= cap_widening;
     PetscCall(layout_create(&scene, &stage->layout));
     PetscFunctionReturn(PETSC_SUCCESS);
 }

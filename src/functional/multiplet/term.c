@@ -1,6 +1,5 @@
 #include "functional/multiplet/term.h"
 
-#include "functional/multiplet/derivatives.h"
 #include "model/vector.h"
 #include "theory/term_sizes.h"
 
@@ -14,9 +13,9 @@ static const double earlier_share = 0.1;
  * taken to be at least this share of its estimated size. */
 static const double least_size_share = 0.25;
 
-static int numbers_of(const Multiplet *multiplet, Aspect aspect) {
-    return aspect == ASPECT_ENERGY ? 1 : (aspect == ASPECT_FORCES ? 3 : 2) * multiplet->count;
-}
+/* The relaxation lies at some share of the way between its bounds. That share changes by less than
+ * this while the term itself changes by a factor of e. */
+static const double share_drift = 0.1;
 
 static double change_in(const AspectHistory *history, int back, int first, int components) {
     double sum = 0;
@@ -32,12 +31,9 @@ static double level_error(const AspectHistory *history, int first, int component
     return fmax(change_in(history, 0, first, components), earlier_share * earlier);
 }
 
-static const double *latest(const AspectHistory *history) {
-    return history->values[ASPECT_HISTORY - 1];
-}
-
-static bool is_known(const AspectHistory *history) {
-    return history->levels >= 2;
+/* The energy's first two levels tell how good the first is for the forces. */
+static bool is_known(const MultipletTerm *term, Aspect aspect) {
+    return term->aspects[aspect].levels >= (aspect == ASPECT_FORCES ? 1 : 2);
 }
 
 /* The error of one number in two parts, of which the larger is the one to work on. */
@@ -48,22 +44,43 @@ typedef struct {
 typedef struct {
     const Multiplet *multiplet;
     const MultipletTerm *term;
-    double size;       /* kT: the most that the term, or a part of it, can be */
-    double relaxation; /* kT: the most that it can be */
+    double size;    /* kT: the most that the term, or a part of it, can be */
+    Quantity share; /* of the relaxation, from its least to its most */
     Shares worst[ASPECT_COUNT];
 } Judgement;
 
-/* A derivative is up to `rate` times the term. The relaxation is a square, so its rate is twice
- * that. */
-static double derivative_error(Judgement *judgement, Aspect aspect, int first, int components,
-                               double rate) {
-    const AspectHistory *history = &judgement->term->aspects[aspect];
+/* The error of a derivative that has only its first level. Across a narrow gap, the error of that
+ * level's energy can change over the gap's width. */
+static double first_level_error(const Judgement *judgement, double rate) {
+    const double miss = fabs(judgement->term->coarsest - judgement->term->trial.energy);
+    return earlier_share * rate * judgement->size +
+           miss * (rate + 1 / multiplet_narrowest_gap(judgement->multiplet));
+}
+
+/* Fills the components of a derivative, and returns its error. It is at most `rate` times the term.
+ */
+static double derivative(Judgement *judgement, Aspect aspect, int first, int components,
+                         double rate, double *values) {
+    const MultipletTerm *term = judgement->term;
+    const AspectHistory *history = &term->aspects[aspect];
     Shares shares = {rate * judgement->size, 0};
-    if (is_known(history))
-        shares = (Shares){level_error(history, first, components, rate * judgement->size),
-                          2 * rate * judgement->relaxation};
-    for (int n = first; n < first + components; n++)
-        shares.trial += TRIAL_TRUNCATION * fabs(latest(history)[n]);
+    if (is_known(term, aspect)) {
+        double size = 0, spread = 0;
+        for (int k = 0; k < components; k++) {
+            const double *parts = history->slopes[first + k].parts;
+            const double width = parts[SLOPE_MOST] - parts[SLOPE_LEAST];
+            values[k] = parts[SLOPE_TRIAL] + parts[SLOPE_LEAST] + judgement->share.value * width;
+            size = hypot(size, values[k]);
+            spread = hypot(spread, width);
+        }
+        shares.trial =
+            TRIAL_TRUNCATION * size +
+            (history->levels > 1 ? level_error(history, first, components, rate * judgement->size)
+                                 : first_level_error(judgement, rate));
+        shares.relaxation =
+            judgement->share.error * spread +
+            share_drift * rate * (term->trial.most_relaxation - term->trial.least_relaxation);
+    }
     Shares *worst = &judgement->worst[aspect];
     *worst = (Shares){fmax(worst->trial, shares.trial / rate),
                       fmax(worst->relaxation, shares.relaxation / rate)};
@@ -99,11 +116,15 @@ static TermNumbers judge(Judgement *judgement) {
     judgement->size *= TERM_SIZE_MARGIN;
     TermNumbers numbers = {.energy = {0, judgement->size}};
     judgement->worst[ASPECT_ENERGY].trial = numbers.energy.error;
-    if (is_known(energy)) {
+    if (is_known(term, ASPECT_ENERGY)) {
         const Quantity relaxation = relaxation_estimate(&term->relaxation, &term->trial);
         const double value = term->trial.energy + relaxation.value;
         judgement->size = fmax(least_size_share * estimate, fabs(value));
-        judgement->relaxation = fabs(relaxation.value) + relaxation.error;
+        const double least = term->trial.least_relaxation,
+                     width = term->trial.most_relaxation - least;
+        if (width > 0)
+            judgement->share =
+                (Quantity){(relaxation.value - least) / width, relaxation.error / width};
         const Shares shares = {level_error(energy, 0, 1, judgement->size) + term->trial.rounding,
                                relaxation.error};
         judgement->worst[ASPECT_ENERGY] = shares;
@@ -111,22 +132,18 @@ static TermNumbers judge(Judgement *judgement) {
         judgement->size = 1.5 * judgement->size + numbers.energy.error;
     }
     numbers.size = judgement->size;
-    const double *states = latest(&term->aspects[ASPECT_SURFACES]);
     for (int i = 0; i < multiplet->count; i++) {
         const SurfaceKind surface = multiplet->spheres[i].surface;
         const double rate = potential_rate(multiplet);
-        memcpy(numbers.forces[i].value, latest(&term->aspects[ASPECT_FORCES]) + 3 * i,
-               sizeof numbers.forces[i].value);
-        numbers.forces[i].error =
-            derivative_error(judgement, ASPECT_FORCES, 3 * i, 3, force_rate(multiplet, i));
+        Quantity *charge = &numbers.surfaces[i].charge, *potential = &numbers.surfaces[i].potential;
+        numbers.forces[i].error = derivative(judgement, ASPECT_FORCES, 3 * i, 3,
+                                             force_rate(multiplet, i), numbers.forces[i].value);
         if (surface != FIXED_CHARGE)
-            numbers.surfaces[i].charge = (Quantity){
-                states[2 * i], derivative_error(judgement, ASPECT_SURFACES, 2 * i, 1, rate)};
+            charge->error = derivative(judgement, ASPECT_SURFACES, 2 * i, 1, rate, &charge->value);
         if (surface != FIXED_POTENTIAL)
-            numbers.surfaces[i].potential =
-                (Quantity){states[2 * i + 1],
-                           derivative_error(judgement, ASPECT_SURFACES, 2 * i + 1, 1,
-                                            rate / orbital_capacitance(multiplet->orbitals[i]))};
+            potential->error =
+                derivative(judgement, ASPECT_SURFACES, 2 * i + 1, 1,
+                           rate / orbital_capacitance(multiplet->orbitals[i]), &potential->value);
     }
     return numbers;
 }
@@ -154,13 +171,13 @@ static PetscErrorCode add_level(const Multiplet *multiplet, Aspect aspect, doubl
         PetscFunctionReturn(PETSC_SUCCESS);
     TrialWork work = {.level = levels[history->levels], .converged = true};
     TrialTerm trial = term->trial;
-    double values[MAX_ASPECT_NUMBERS] = {0};
+    TrialSlope slopes[MAX_ASPECT_NUMBERS] = {{{0}}};
     if (aspect == ASPECT_ENERGY) {
         PetscCall(trial_solve(multiplet, &work, &trial));
-        values[0] = trial.energy;
+        slopes[0].parts[SLOPE_TRIAL] = trial.energy;
     } else
-        PetscCall(aspect == ASPECT_FORCES ? trial_forces(multiplet, &work, values)
-                                          : trial_surfaces(multiplet, &work, values));
+        PetscCall(aspect == ASPECT_FORCES ? trial_forces(multiplet, &work, slopes)
+                                          : trial_surfaces(multiplet, &work, slopes));
     effort_add(&term->effort, work.effort);
     if (!work.converged) {
         history->limit = LIMIT_NEWTON;
@@ -168,8 +185,11 @@ static PetscErrorCode add_level(const Multiplet *multiplet, Aspect aspect, doubl
     }
     term->trial = trial;
     memmove(history->values, history->values + 1, (ASPECT_HISTORY - 1) * sizeof *history->values);
-    memcpy(history->values[ASPECT_HISTORY - 1], values,
-           numbers_of(multiplet, aspect) * sizeof *values);
+    memcpy(history->slopes, slopes, sizeof slopes);
+    for (int n = 0; n < MAX_ASPECT_NUMBERS; n++)
+        history->values[ASPECT_HISTORY - 1][n] = slopes[n].parts[SLOPE_TRIAL];
+    if (aspect == ASPECT_ENERGY && history->levels == 0)
+        term->coarsest = trial.energy;
     history->levels++;
     PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -177,7 +197,7 @@ static PetscErrorCode add_level(const Multiplet *multiplet, Aspect aspect, doubl
 static PetscErrorCode make_known(const Multiplet *multiplet, Aspect aspect, double memory,
                                  MultipletTerm *term) {
     PetscFunctionBeginUser;
-    while (!is_known(&term->aspects[aspect]) && !term->aspects[aspect].limit)
+    while (!is_known(term, aspect) && !term->aspects[aspect].limit)
         PetscCall(add_level(multiplet, aspect, memory, term));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -187,24 +207,21 @@ PetscErrorCode multiplet_term_refine(const Multiplet *multiplet, double size, As
     PetscFunctionBeginUser;
     AspectHistory *history = &term->aspects[aspect];
     /* The energy comes first. It costs least, and its size may be all that is needed. */
-    if (!is_known(&term->aspects[ASPECT_ENERGY])) {
+    if (!is_known(term, ASPECT_ENERGY)) {
         PetscCall(make_known(multiplet, ASPECT_ENERGY, memory, term));
         history->limit = term->aspects[ASPECT_ENERGY].limit;
         PetscFunctionReturn(PETSC_SUCCESS);
     }
-    if (!is_known(history)) {
+    if (!is_known(term, aspect)) {
         PetscCall(make_known(multiplet, aspect, memory, term));
         PetscFunctionReturn(PETSC_SUCCESS);
     }
     Judgement judgement = {.multiplet = multiplet, .term = term, .size = size};
     judge(&judgement);
     const Shares shares = judgement.worst[aspect];
-    /* A derivative takes only a bound from the relaxation, which a rough value has nearly reached.
-     */
-    const Quantity relaxation = relaxation_estimate(&term->relaxation, &term->trial);
-    const bool settled =
-        term->relaxation.limit ||
-        (aspect != ASPECT_ENERGY && relaxation.error < 0.3 * fabs(relaxation.value));
+    /* A derivative gains nothing from a share that is known better than its drift. */
+    const bool settled = term->relaxation.limit ||
+                         (aspect != ASPECT_ENERGY && judgement.share.error < share_drift / 2);
     if (settled && shares.trial < 0.3 * shares.relaxation)
         history->limit = term->relaxation.limit ? term->relaxation.limit : LIMIT_MANY_BODY;
     else if (aspect == ASPECT_ENERGY && shares.trial < 2 * term->trial.rounding &&
@@ -220,6 +237,6 @@ PetscErrorCode multiplet_term_refine(const Multiplet *multiplet, double size, As
 
 double multiplet_term_seconds(int count, double excess, bool forces) {
     /* The first two levels give a tenth, and each further digit costs three times as much. */
-    const double energy = 0.06 * pow(count / 3., 4.5) * sqrt(fmin(fmax(excess / 10, 1), 1e3));
-    return energy * (forces && excess > 3 ? 6 * count - 11 : 1);
+    const double energy = 0.07 * pow(count / 3., 4.5) * sqrt(fmin(fmax(excess / 10, 1), 1e3));
+    return energy * (forces && excess > 3 ? 1 + (3 * count - 6) * fmin(excess / 30 + 0.3, 2) : 1);
 }

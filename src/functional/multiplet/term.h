@@ -2,8 +2,8 @@
  * only when it is asked for, and again more finely each time. */
 #pragma once
 
+#include "functional/multiplet/derivatives.h"
 #include "functional/multiplet/relaxation.h"
-#include "functional/multiplet/trial.h"
 
 typedef enum {
     ASPECT_ENERGY,
@@ -21,13 +21,15 @@ enum {
 typedef struct {
     int levels;
     double values[ASPECT_HISTORY][MAX_ASPECT_NUMBERS];
-    Limit limit; /* why it can be refined no further */
+    TrialSlope slopes[MAX_ASPECT_NUMBERS]; /* of the latest, if they are derivatives */
+    Limit limit;                           /* why it can be refined no further */
 } AspectHistory;
 
 /* Plain data, which ranks can exchange. It starts zeroed. */
 typedef struct {
     AspectHistory aspects[ASPECT_COUNT];
     TrialTerm trial; /* the finest */
+    double coarsest; /* kT: its energy at the first level */
     Relaxation relaxation;
     Effort effort;
 } MultipletTerm;

@@ -17,6 +17,7 @@ double pair_least_gap(const Pair *pair) {
 bool pairs_alike(const Pair *a, const Pair *b) {
     const double least = pair_least_gap(a), gap = fmax(a->gap, least);
     return a->orbitals[0] == b->orbitals[0] && a->orbitals[1] == b->orbitals[1] &&
+           fabs(a->design_gap - b->design_gap) <= 1e-12 * gap &&
            fabs(gap - fmax(b->gap, least)) <= 1e-12 * gap;
 }
 
@@ -45,7 +46,10 @@ static void create_mesh(const Pair *pair, bool for_solving, AxialMesh *mesh) {
         features.interior[side] = for_solving && pair_meshes_interior(sphere);
     }
     const Bispherical frame = bispherical_of(fmax(pair->gap, pair_least_gap(pair)), curvature);
-    axial_mesh_create(&frame, &features, mesh);
+    const Bispherical design =
+        pair->design_gap > 0 ? bispherical_of(pair->design_gap, curvature) : frame;
+    axial_mesh_create(&design, &features, mesh);
+    axial_mesh_stretch(&frame, mesh);
 }
 
 void pair_outer_mesh(const Pair *pair, AxialMesh *mesh) {

@@ -19,6 +19,9 @@ typedef struct {
     double gap;  /* nm */
     bool census; /* whether the integral of the potential and the numbers of ions are wanted */
     bool tail;   /* whether d is wanted far from the gap, where a third sphere may feel it */
+    /* Unless this is 0, the mesh is that of this gap, stretched. Errors then change smoothly with
+     * the gap, so that differences can be taken. */
+    double design_gap;
 } Pair;
 
 /* What the pair has beyond its two spheres alone. Some have an entry for each side. */

@@ -117,6 +117,16 @@ void axial_mesh_create(const Bispherical *frame, const AxialFeatures *features, 
     elements_extend(&mesh->eta, &along, M_PI);
 }
 
+void axial_mesh_stretch(const Bispherical *frame, AxialMesh *mesh) {
+    for (int edge = 0; edge <= mesh->xi.count; edge++) {
+        const int side = edge > mesh->middle;
+        if (edge != mesh->middle)
+            mesh->xi.edges[edge] =
+                mesh->xi.edges[edge] / mesh->frame.surface[side] * frame->surface[side];
+    }
+    mesh->frame = *frame;
+}
+
 void axial_field_transfer(const AxialField *from, AxialField *to) {
     const int coarse = from->rule->degree, fine = to->rule->degree;
     double basis[MAX_ELEMENT_DEGREE + 1][MAX_ELEMENT_DEGREE + 1];

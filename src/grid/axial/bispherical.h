@@ -73,6 +73,9 @@ typedef struct {
 
 void axial_mesh_create(const Bispherical *frame, const AxialFeatures *features, AxialMesh *mesh);
 
+/* Moves a mesh to a frame with nearly the same gap. Its elements keep their number. */
+void axial_mesh_stretch(const Bispherical *frame, AxialMesh *mesh);
+
 /* A function on the nodes of a mesh, with eta varying fastest. */
 typedef struct {
     AxialMesh mesh;

@@ -160,6 +160,28 @@ static PetscErrorCode cost_pairs(const Series *series, const Job *job, double le
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The size from which the higher terms must be solved, if the smaller ones are to fit within the
+ * allowance together. Each acts on its spheres about twice as steeply as a pair does. */
+static PetscErrorCode least_higher(const Series *series, const Point *point, double *least) {
+    PetscFunctionBeginUser;
+    const Terms *terms = &series->terms;
+    double *sizes = NULL, room = accuracy_allowance(&point->job->accuracy, terms->typical, 1) *
+                                 point->cluster->count / 4;
+    PetscInt count = 0;
+    PetscCall(PetscMalloc1(terms->higher_count + 1, &sizes));
+    for (const HigherTerm *term = terms->higher; term < terms->higher + terms->higher_count; term++)
+        if (!groups_hold(&series->groups, term->count, term->members))
+            sizes[count++] = term->size;
+    PetscCall(PetscSortReal(count, sizes));
+    *least = INFINITY;
+    for (PetscInt n = 0; n < count && room > 0; n++) {
+        room -= 2 * 3 * TERM_SIZE_MARGIN * sizes[n];
+        *least = room > 0 ? INFINITY : 0.99 * sizes[n];
+    }
+    PetscCall(PetscFree(sizes));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Congruent terms are solved once, and have the same size. */
 static PetscErrorCode cost_higher(const Series *series, const Job *job, double least, Cost *cost) {
     PetscFunctionBeginUser;
@@ -192,7 +214,10 @@ PetscErrorCode expansion_cost(Expansion *expansion, const Point *point, Cost *co
     *cost = (Cost){.bytes = 0};
     *solves = 0;
     PetscCall(cost_pairs(series, job, least, cost, solves));
-    PetscCall(cost_higher(series, job, least, cost));
+    double threshold = least;
+    if (!(job->compute & COMPUTE_MANY_BODY))
+        PetscCall(least_higher(series, point, &threshold));
+    PetscCall(cost_higher(series, job, threshold, cost));
     cost->bytes += terms_bytes(&series->terms);
     for (int g = 0; g < series->groups.count; g++) {
         Cost one;
