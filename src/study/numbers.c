@@ -30,7 +30,7 @@ void numbers_store(const Job *job, Quantity *numbers, PointResult *result) {
     }
 }
 
-void numbers_name(const Job *job, const PointResult *result, int index, char name[64]) {
+static void name_number(const Job *job, const PointResult *result, int index, char name[64]) {
     const NumberIndex parts = numbers_index(job, result);
     if (index < parts.ions)
         snprintf(name, 64, "%s", scalar_info[index].name);
@@ -45,6 +45,18 @@ void numbers_name(const Job *job, const PointResult *result, int index, char nam
         term_name(result->terms[index - parts.terms].spheres, ',', name);
     else
         snprintf(name, 64, "the force on sphere %d", (index - parts.forces) / 3);
+}
+
+void numbers_explain_miss(const Job *job, PointResult *result, int index, double error,
+                          double allowance, const char *advice) {
+    char name[64];
+    name_number(job, result, index, name);
+    if (isinf(error))
+        append(result->reason, sizeof result->reason, "%s could not be found. %s", name, advice);
+    else
+        append(result->reason, sizeof result->reason,
+               "%s has an error bar of %.2g where the tolerance allows %.2g. %s", name, error,
+               allowance, advice);
 }
 
 void numbers_allow(const Job *job, const Configuration *configuration, const PointResult *result,

@@ -13,7 +13,10 @@ NumberIndex numbers_index(const Job *job, const PointResult *result);
 
 /* Gives each component of a force the error of the whole vector, and copies all to the result. */
 void numbers_store(const Job *job, Quantity *numbers, PointResult *result);
-void numbers_name(const Job *job, const PointResult *result, int index, char name[64]);
+
+/* Gives the result the reason that a number has missed its allowance, and what to do about it. */
+void numbers_explain_miss(const Job *job, PointResult *result, int index, double error,
+                          double allowance, const char *advice);
 
 /* For each number, the error that the job allows it: infinite if it is not reported, or is found
  * only after the scan. `energies` gets the same as an error in kT that would cause it. */

@@ -186,12 +186,8 @@ static PetscErrorCode give_up_if_hopeless(const Refinement *refinement, int rung
                  refinement->blind.gap.spheres[1],
                  fixed ? "Widen it, use a finer mesh, or leave the mesh to the program"
                        : "Widen it, or raise the tolerance");
-    char name[64];
-    numbers_name(point->job, point->result, refinement->worst, name);
     if (why[0])
-        append(point->result->reason, sizeof point->result->reason,
-               "%s has an error bar of %.2g where the tolerance allows %.2g. %s", name, error,
-               allowance, why);
+        numbers_explain_miss(point->job, point->result, refinement->worst, error, allowance, why);
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -170,7 +170,7 @@ static const char *advice_on_size(const Job *job, const Plan *plan) {
         return "Give it more memory, or raise the tolerance";
     if (isinf(plan->cost.bytes))
         return job->electrolyte.ensemble == ENSEMBLE_CANONICAL
-                   ? "Use a reservoir, in which thin layers need no such grid"
+                   ? "Use a reservoir, against which thin layers need no such grid"
                    : "Solve fewer spheres at a time";
     return "Use fewer spheres, a smaller box, or more memory: the ranks of mpiexec share a grid";
 }

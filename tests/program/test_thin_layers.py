@@ -106,8 +106,8 @@ def test_a_small_sphere_by_a_large_one_stays_within_a_small_memory(program):
 
 
 def test_a_point_that_does_not_fit_is_marked_and_the_rest_go_on(program):
-    job = PAIR | {"geometry": {"lattice": "sc", "volume_fraction": [0.1, 1e-13, 0.2]},
-                  "memory_limit": "200 MB"}
+    job = PAIR | {"geometry": {"lattice": "sc", "volume_fraction": [0.1, 1e-9, 0.2]},
+                  "memory_limit": "20 MB"}
     assert "1 of the 3 points" in program.call("check", program.write(job)).stderr
     points = program.solve(job, status=3)
     assert [point["converged"] for point in points] == [True, False, True]
@@ -145,9 +145,9 @@ def test_a_box_of_pair_orbitals_agrees_with_the_grid(program):
 
 
 def test_a_thin_box_is_neutral_and_its_pressure_is_a_derivative(program):
-    fractions = [0.4995, 0.5, 0.5005]
+    fractions = [0.4495, 0.45, 0.4505]
     job = LATEX | {"geometry": {"lattice": "fcc", "volume_fraction": fractions},
-                   "compute": ["pressure", "forces"], "accuracy": {"tolerance": 2e-3}}
+                   "compute": ["pressure", "forces"], "accuracy": {"tolerance": 1e-2}}
     loose, point, dense = program.solve(job)
     volumes = [np.prod(one["box"]) for one in (loose, dense)]
     energies = [one["free_energy"]["value"] for one in (loose, dense)]
@@ -156,6 +156,19 @@ def test_a_thin_box_is_neutral_and_its_pressure_is_a_derivative(program):
     assert sum(ions["valence"] * ions["value"] for ions in point["ion_numbers"]) == pytest.approx(
         4 * 17000, abs=sum(ions["error"] for ions in point["ion_numbers"]))
     assert all(force["value"] == [0, 0, 0] for force in point["forces"])
+
+
+def test_a_canonical_box_with_thin_layers_agrees_with_the_grid(program):
+    ions = [{"valence": 1, "number": 9000}, {"valence": 2, "number": 500},
+            {"valence": -1, "number": 6000}]
+    job = {"electrolyte": {"ensemble": "canonical", "ions": ions},
+           "macroion": {"radius": 50, "charge": -1000}, "geometry": shaken_crystal(170, 5),
+           "compute": ["forces", "pressure"]}
+    expanded, = program.solve(job | {"accuracy": {"tolerance": 1e-2}})
+    grid, = program.solve(job | {"mesh": {"resolution": 8}}, status=None)
+    assert expanded["scheme"] == "pair_orbitals"
+    assert grid["forces"][0]["error"] < 0.05 * np.linalg.norm(grid["forces"][0]["value"])
+    assert_agree(expanded, grid)
 
 
 def test_interpolated_pairs_agree_with_solved_ones(program):

@@ -117,7 +117,7 @@ static void fill_position(const Solved *solved, int continued, const double posi
         if (cluster)
             values[(FIRST_DENSITY + species + s) * stride] = nonadditive / MOLAR;
     }
-    values[POTENTIAL * stride] = phi - ions->mean;
+    values[POTENTIAL * stride] = phi - ions->mean - solved->datum;
     values[CONTINUED_DENSITY * stride] = ion_term_density(ions, continued, phi) / MOLAR;
     values[CHARGE_DENSITY * stride] = outside ? ion_term_local(ions, phi).charge : 0;
     if (cluster)
@@ -171,6 +171,7 @@ PetscErrorCode ionic_sample_surface(const Solved *solved, int sphere, int count,
             double offset[3];
             box_offset(cluster->box, cluster->spheres[sphere].centre, x, offset);
             pair_clouds_contact(solved->pairs, sphere, offset, &values[p], &values[stride + p]);
+            values[p] -= solved->datum;
         } else {
             values[p] += clouds_potential(solved->clouds, x) - solved->ions.mean;
             values[stride + p] = local_charge(solved, sphere, x, values[p], work);

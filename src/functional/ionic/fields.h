@@ -13,6 +13,7 @@ typedef struct {
     const Clouds *clouds;
     const Snapshot *u;
     const PairClouds *pairs; /* in place of u and the surfaces; or NULL */
+    double datum;            /* with those: the potential that is reported as zero */
     IonTerm ions;            /* its sites are gone */
     Surfaces surfaces;
     double *charges; /* by sphere */

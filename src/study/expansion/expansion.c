@@ -1,5 +1,6 @@
 #include "study/expansion/expansion.h"
 
+#include "study/expansion/canonical.h"
 #include "study/expansion/pair_batch.h"
 #include "study/expansion/sampler.h"
 
@@ -12,7 +13,13 @@ static const double least_dilute_gap = 5;
 static const double thinnest_for_rivalry = 8;
 
 static double kappa_of(const Point *point) {
-    return electrolyte_kappa(&point->job->electrolyte);
+    const Electrolyte ions =
+        electrolyte_spread(&point->job->electrolyte, point->cluster->free_volume);
+    return electrolyte_kappa(&ions);
+}
+
+static bool is_canonical(const Point *point) {
+    return point->job->electrolyte.ensemble == ENSEMBLE_CANONICAL;
 }
 
 Scheme expansion_scheme(const Point *point) {
@@ -40,13 +47,22 @@ bool expansion_is_promising(const Expansion *expansion, const Point *point) {
     return tails < accuracy_allowance(&point->job->accuracy, terms->typical, 1);
 }
 
-/* As far as can be told without listing the terms. The expansion needs a bulk electrolyte, which a
- * canonical box lacks, and has the cubic term of a pair only. */
+/* The expansion needs a bulk electrolyte, which only a box with enough salt has. The transform to
+ * it holds neither for the linear theory nor for the subsets of many_body. */
+static bool canonical_box_suits(const Point *point) {
+    const Electrolyte least = reservoir_of_coions(point);
+    return least.species_count > 0 && !least.linearised &&
+           !(point->job->compute & COMPUTE_MANY_BODY) &&
+           electrolyte_kappa(&least) * cluster_largest_radius(point->cluster) >=
+               thinnest_for_rivalry;
+}
+
+/* As far as can be told without listing the terms. Of the cubic terms it has only a pair's. */
 static ExpansionFit fit_at_sight(const Point *point) {
     const Job *job = point->job;
     const Cluster *cluster = point->cluster;
     if (job->depletants || job->boundary == BOUNDARY_CELL || job->mesh.resolution > 0 ||
-        job->electrolyte.ensemble == ENSEMBLE_CANONICAL ||
+        (is_canonical(point) && !canonical_box_suits(point)) ||
         (job->electrolyte.cubic_only && expansion_scheme(point) != SCHEME_AXISYMMETRIC) ||
         (job->boundary == BOUNDARY_OPEN && cluster->count == 1))
         return EXPANSION_UNFIT;
@@ -79,6 +95,11 @@ static PetscErrorCode list_terms(Expansion *expansion, const Point *point, doubl
                                  Error *failure) {
     PetscFunctionBeginUser;
     failure->message[0] = '\0';
+    /* Orbitals are kept from point to point, but not from one reservoir to another. */
+    if (point->job == &expansion->reservoir) {
+        PetscCall(clouds_destroy(&expansion->clouds));
+        expansion->clouds = (Clouds){.cluster = NULL};
+    }
     PetscCall(clouds_place_in_bulk(&expansion->clouds, &point->job->electrolyte, point->cluster,
                                    failure));
     if (!failure->message[0])
@@ -110,7 +131,13 @@ PetscErrorCode expansion_place(Expansion *expansion, const Point *point, double 
     *fit = fit_at_sight(point);
     if (*fit != EXPANSION_FIRST_CHOICE)
         PetscFunctionReturn(PETSC_SUCCESS);
-    PetscCall(list_terms(expansion, point, memory, &failure));
+    Point against = *point;
+    if (is_canonical(point)) {
+        expansion->reservoir = *point->job;
+        expansion->reservoir.electrolyte = reservoir_of_coions(point);
+        against.job = &expansion->reservoir;
+    }
+    PetscCall(list_terms(expansion, &against, memory, &failure));
     if (!expansion->listed)
         *fit = EXPANSION_UNFIT;
     if (!expansion->listed || (point->job->compute & COMPUTE_MANY_BODY))
@@ -227,22 +254,62 @@ PetscErrorCode expansion_cost(Expansion *expansion, const Point *point, Cost *co
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode sum_terms(Expansion *expansion, const Point *point,
+                                const Summation *summation) {
+    PetscFunctionBeginUser;
+    PointResult *result = point->result;
+    Error failure = {""};
+    if (!expansion->listed)
+        PetscCall(list_terms(expansion, point, summation->memory, &failure));
+    if (expansion->listed)
+        PetscCall(series_sum(point, summation, &expansion->series));
+    else
+        append(result->reason, sizeof result->reason, "%s",
+               failure.message[0] ? failure.message : "there are too many terms to list");
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+    Expansion *expansion;
+    Summation summation;
+} Resummation;
+
+static PetscErrorCode sum_afresh(void *context, const Point *point, const double *ceilings) {
+    PetscFunctionBeginUser;
+    Resummation *again = context;
+    again->summation.ceilings = ceilings;
+    PetscCall(forget_point(again->expansion));
+    PetscCall(sum_terms(again->expansion, point, &again->summation));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Weighted by the pairs' sizes. */
+static double mean_gap(const Terms *terms) {
+    double sum = 0, weights = 0;
+    for (const PairTerm *pair = terms->pairs; pair < terms->pairs + terms->pair_count; pair++) {
+        sum += pair->size * pair->gap;
+        weights += pair->size;
+    }
+    return weights > 0 ? sum / weights : 0;
+}
+
 PetscErrorCode expansion_solve(Expansion *expansion, const Point *point,
                                const Summation *summation) {
     PetscFunctionBeginUser;
     PointResult *result = point->result;
-    Error failure = {""};
+    double datum = 0;
     result->scheme = expansion_scheme(point);
-    if (!expansion->listed)
-        PetscCall(list_terms(expansion, point, summation->memory, &failure));
-    if (!expansion->listed) {
-        append(result->reason, sizeof result->reason, "%s",
-               failure.message[0] ? failure.message : "there are too many terms to list");
-        PetscFunctionReturn(PETSC_SUCCESS);
-    }
-    PetscCall(series_sum(point, summation, &expansion->series));
+    if (is_canonical(point))
+        PetscCall(
+            canonical_solve(point, summation->ceilings, &expansion->reservoir,
+                            &(ReservoirSolver){&(Resummation){expansion, *summation}, sum_afresh,
+                                               mean_gap(&expansion->series.terms)},
+                            &datum));
+    else
+        PetscCall(sum_terms(expansion, point, summation));
     if ((point->job->compute & COMPUTE_FIELDS) && !isnan(result->scalars[FREE_ENERGY].value))
-        PetscCall(sampler_create(&expansion->series.terms, result->surfaces, &expansion->sampler));
+        PetscCall(
+            sampler_create(&expansion->series.terms, result->surfaces, datum, &expansion->sampler));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -15,6 +15,7 @@ typedef struct {
     Clouds clouds; /* with the orbitals that the spheres have in the bulk */
     Series series;
     bool listed;
+    Job reservoir;       /* for a canonical box: its job, against the reservoir that matches it */
     Functional *sampler; /* the fields of the last point that asked for them */
 } Expansion;
 

@@ -66,7 +66,7 @@ static PetscErrorCode solve_pairs(const Terms *terms, PairClouds *pairs) {
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode sampler_create(const Terms *terms, const SurfaceState *surfaces,
+PetscErrorCode sampler_create(const Terms *terms, const SurfaceState *surfaces, double datum,
                               Functional **functional) {
     PetscFunctionBeginUser;
     const Clouds *clouds = terms->clouds;
@@ -83,6 +83,7 @@ PetscErrorCode sampler_create(const Terms *terms, const SurfaceState *surfaces,
         (Solved){.clouds = clouds,
                  .u = &sampler->no_rest,
                  .pairs = &sampler->pairs,
+                 .datum = datum,
                  .ions = {.electrolyte = clouds->electrolyte, .equivalent = clouds->electrolyte}};
     PetscCall(solve_pairs(terms, &sampler->pairs));
     PetscCall(PetscMalloc1(clouds->count, &sampler->solved.charges));

@@ -301,18 +301,11 @@ static void conclude(Rounds *rounds) {
         return;
     const Source *source = &rounds->blames[rounds->worst].worst_stuck;
     const double error = rounds->numbers[rounds->worst].error;
-    char name[64];
-    numbers_name(rounds->point->job, result, rounds->worst, name);
     result->short_of_memory = source->limit == LIMIT_MEMORY;
-    if (isfinite(error))
-        append(result->reason, sizeof result->reason,
-               "%s has an error bar of %.2g where the tolerance allows %.2g. ", name, error,
-               rounds->allowances[rounds->worst]);
-    else {
-        append(result->reason, sizeof result->reason, "%s could not be found. ", name);
+    numbers_explain_miss(rounds->point->job, result, rounds->worst, error,
+                         rounds->allowances[rounds->worst], advice_for(rounds, source));
+    if (!isfinite(error))
         point_result_blank(result);
-    }
-    append(result->reason, sizeof result->reason, "%s", advice_for(rounds, source));
 }
 
 PetscErrorCode series_sum(const Point *point, const Summation *summation, Series *series) {
