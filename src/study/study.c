@@ -9,6 +9,9 @@
 #include "study/memory.h"
 #include "study/refinement.h"
 
+/* A second choice of scheme is tried only if it is expected to take no longer than this. */
+static const double longest_second_choice = 600; /* seconds */
+
 static PetscErrorCode create_functional(const Job *job, const Team *team, Functional **functional) {
     if (job->depletants)
         return job->depletants->functional == DEPLETANTS_IDEAL
@@ -62,6 +65,12 @@ PetscErrorCode study_destroy(Study *study) {
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static double memory_of_a_rank(const Study *study) {
+    int ranks = 1;
+    MPI_Comm_size(study->team.comm, &ranks);
+    return study->memory / ranks;
+}
+
 /* Starts a result with every number NaN, and finds how well the expansion suits the point. */
 static PetscErrorCode turn_to(Study *study, int index, PointResult *result, Point *point,
                               ExpansionFit *fit) {
@@ -73,9 +82,7 @@ static PetscErrorCode turn_to(Study *study, int index, PointResult *result, Poin
     CALL_STATUS(point_result_start(study->job, index, result, &error), error);
     cluster_destroy(&study->cluster);
     CALL_STATUS(cluster_create(configuration, true, &study->cluster, &error), error);
-    int ranks = 1;
-    PetscCallMPI(MPI_Comm_size(study->team.comm, &ranks));
-    PetscCall(expansion_place(&study->expansion, point, study->memory / ranks, fit));
+    PetscCall(expansion_place(&study->expansion, point, memory_of_a_rank(study), fit));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -131,6 +138,17 @@ static PetscErrorCode choose_scheme(Study *study, const Point *point, bool costs
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Gives a plan for the expansion as a second choice, and says whether it is worth trying. */
+static PetscErrorCode plan_second_expansion(Study *study, const Point *point, Plan *plan,
+                                            bool *worth) {
+    PetscFunctionBeginUser;
+    plan->scheme = expansion_scheme(point);
+    PetscCall(expansion_reconsider(&study->expansion, point, memory_of_a_rank(study), &plan->cost,
+                                   &plan->solves));
+    *worth = plan->cost.seconds <= longest_second_choice && fits(study, &plan->cost);
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode study_plan(Study *study, Plan *plan) {
     PetscFunctionBeginUser;
     const Job *job = study->job;
@@ -148,6 +166,11 @@ PetscErrorCode study_plan(Study *study, Plan *plan) {
         Plan one = {.point = index};
         PetscCall(turn_to(study, index, &result, &point, &fit));
         PetscCall(choose_scheme(study, &point, true, &fit, &one));
+        Plan second = {.point = index};
+        bool worth = false;
+        if (fit == EXPANSION_SECOND_CHOICE && !fits(study, &one.cost))
+            PetscCall(plan_second_expansion(study, &point, &second, &worth));
+        one = worth ? second : one;
         point_result_clear(&result);
         const bool room = fits(study, &one.cost),
                    first_with_room = room && plan->too_large == index;
@@ -221,8 +244,6 @@ static PetscErrorCode solve_by_expansion(const Attempt *attempt, const Point *po
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* As a second choice, it is tried only if its first grids take no longer than this. */
-static const double longest_second_choice = 600; /* seconds */
 static PetscErrorCode solve_on_grids(const Attempt *attempt, const Point *point, bool first) {
     PetscFunctionBeginUser;
     Plan plan = {.point = 0};
@@ -277,9 +298,10 @@ PetscErrorCode study_solve(Study *study, int index, const double *ceilings, Poin
     PetscCall(fit == EXPANSION_FIRST_CHOICE ? solve_by_expansion(&attempt, &point)
                                             : solve_on_grids(&attempt, &point, true));
     PetscCall(interrupt_poll(study->comm, &interrupted));
-    if (!result->converged && !interrupted &&
-        (fit == EXPANSION_SECOND_CHOICE ||
-         (fit == EXPANSION_FIRST_CHOICE && expansion_may_yield_to_grid(&point))))
+    bool worth = !result->converged && !interrupted && fit != EXPANSION_UNFIT;
+    if (worth && fit == EXPANSION_SECOND_CHOICE)
+        PetscCall(plan_second_expansion(study, &point, &(Plan){.point = index}, &worth));
+    if (worth && (fit == EXPANSION_SECOND_CHOICE || expansion_may_yield_to_grid(&point)))
         PetscCall(try_other_scheme(&attempt, index, &point));
     study->sampler = result->scheme == SCHEME_GRID ? study->functional : study->expansion.sampler;
     result->seconds = MPI_Wtime() - start;

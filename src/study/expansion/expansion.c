@@ -67,7 +67,7 @@ static ExpansionFit fit_at_sight(const Point *point) {
         (job->boundary == BOUNDARY_OPEN && cluster->count == 1))
         return EXPANSION_UNFIT;
     if (expansion_scheme(point) == SCHEME_AXISYMMETRIC ||
-        !layer_is_thick(kappa_of(point), cluster_largest_radius(point->cluster)))
+        !grid_is_fast(kappa_of(point), cluster_largest_radius(point->cluster)))
         return EXPANSION_FIRST_CHOICE;
     const double spacing = cbrt(box_volume(cluster->box) / cluster->count);
     if (job->boundary == BOUNDARY_PERIODIC &&
@@ -108,6 +108,20 @@ static PetscErrorCode list_terms(Expansion *expansion, const Point *point, doubl
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A canonical box starts from a first guess at its reservoir. */
+static PetscErrorCode list_point(Expansion *expansion, const Point *point, double memory) {
+    PetscFunctionBeginUser;
+    Point against = *point;
+    Error failure;
+    if (is_canonical(point)) {
+        expansion->reservoir = *point->job;
+        expansion->reservoir.electrolyte = reservoir_of_coions(point);
+        against.job = &expansion->reservoir;
+    }
+    PetscCall(list_terms(expansion, &against, memory, &failure));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static double least_that_matters(const Point *point, const Terms *terms) {
     return matters * accuracy_allowance(&point->job->accuracy, terms->typical, 1);
 }
@@ -126,18 +140,11 @@ PetscErrorCode expansion_place(Expansion *expansion, const Point *point, double 
                                ExpansionFit *fit) {
     PetscFunctionBeginUser;
     Series *series = &expansion->series;
-    Error failure;
     PetscCall(forget_point(expansion));
     *fit = fit_at_sight(point);
     if (*fit != EXPANSION_FIRST_CHOICE)
         PetscFunctionReturn(PETSC_SUCCESS);
-    Point against = *point;
-    if (is_canonical(point)) {
-        expansion->reservoir = *point->job;
-        expansion->reservoir.electrolyte = reservoir_of_coions(point);
-        against.job = &expansion->reservoir;
-    }
-    PetscCall(list_terms(expansion, &against, memory, &failure));
+    PetscCall(list_point(expansion, point, memory));
     if (!expansion->listed)
         *fit = EXPANSION_UNFIT;
     if (!expansion->listed || (point->job->compute & COMPUTE_MANY_BODY))
@@ -146,7 +153,7 @@ PetscErrorCode expansion_place(Expansion *expansion, const Point *point, double 
         groups_find(&series->terms, least_that_matters(point, &series->terms), &series->groups));
     if (needs_one_grid(point, &series->groups)) {
         PetscCall(groups_destroy(&series->groups));
-        if (layer_is_thick(kappa_of(point), cluster_largest_radius(point->cluster)))
+        if (grid_is_fast(kappa_of(point), cluster_largest_radius(point->cluster)))
             *fit = EXPANSION_SECOND_CHOICE;
     }
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -251,6 +258,17 @@ PetscErrorCode expansion_cost(Expansion *expansion, const Point *point, Cost *co
         PetscCall(group_cost(point, &series->groups.groups[g], &one));
         count_in(cost, &one, one.seconds);
     }
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode expansion_reconsider(Expansion *expansion, const Point *point, double memory,
+                                    Cost *cost, int *solves) {
+    PetscFunctionBeginUser;
+    *cost = (Cost){.seconds = INFINITY};
+    if (!expansion->listed)
+        PetscCall(list_point(expansion, point, memory));
+    if (expansion->listed && expansion_is_promising(expansion, point))
+        PetscCall(expansion_cost(expansion, point, cost, solves));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 

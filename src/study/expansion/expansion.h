@@ -37,6 +37,9 @@ Scheme expansion_scheme(const Point *point);
 
 /* For a first choice: its largest solve, with the seconds of the whole point. */
 PetscErrorCode expansion_cost(Expansion *expansion, const Point *point, Cost *cost, int *solves);
+/* The same for a second choice. The seconds are infinite if it has no prospect. */
+PetscErrorCode expansion_reconsider(Expansion *expansion, const Point *point, double memory,
+                                    Cost *cost, int *solves);
 /* Fills the point's result. With `fields`, the sampler then has them. */
 PetscErrorCode expansion_solve(Expansion *expansion, const Point *point,
                                const Summation *summation);

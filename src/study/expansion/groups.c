@@ -7,7 +7,7 @@
  * their relaxation do. */
 static const double thickest_for_orbitals = 3;
 
-bool layer_is_thick(double kappa, double radius) {
+bool grid_is_fast(double kappa, double radius) {
     return kappa * radius < thickest_for_orbitals;
 }
 
@@ -26,7 +26,7 @@ static void join_triplets(const Terms *terms, double least, int *parents) {
         bool joins = term->count == 3 && term->size > least;
         for (int i = 0; i < 3 && joins; i++) {
             const Orbital *orbital = terms->clouds->orbitals[term->members[i].sphere];
-            joins = layer_is_thick(orbital->kappa, orbital->radius);
+            joins = grid_is_fast(orbital->kappa, orbital->radius);
         }
         for (int i = 1; i < 3 && joins; i++)
             parents[root_of(parents, term->members[i].sphere)] =

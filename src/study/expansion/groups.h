@@ -19,8 +19,8 @@ typedef struct {
     int *group_of; /* by sphere; -1 for none */
 } Groups;
 
-/* Whether a sphere's layer is thick enough for the grid to be fast. */
-bool layer_is_thick(double kappa, double radius);
+/* Whether a sphere's layer is thick enough for that. */
+bool grid_is_fast(double kappa, double radius);
 
 /* Joins the spheres of every thick triplet that is larger than `least` kT. */
 PetscErrorCode groups_find(const Terms *terms, double least, Groups *groups);

@@ -161,10 +161,10 @@ static void walk_pair(Walk *walk, size_t index) {
     const Subset spheres = members_subset(2, term->members);
     walk->source = (Source){SOURCE_PAIR, index, ASPECT_ENERGY, term->estimate.limit};
     if (term->accuracy == 0) {
-        /* The estimate holds neither within a Debye length or two, nor for the cubic term. */
-        const Orbital *orbital = ends[0].orbital;
-        const bool holds = orbital->kappa * term->gap > 2 && !orbital->electrolyte.cubic_only;
-        const double size = holds || term->size == 0 ? TERM_SIZE_MARGIN * term->size : INFINITY;
+        /* The estimate does not hold within a Debye length or two. A few spheres have all their
+         * pairs solved, since those are what is asked for, however small. */
+        const bool will_do = ends[0].orbital->kappa * term->gap > 2 && !walk->terms->subset_sizes;
+        const double size = will_do || term->size == 0 ? TERM_SIZE_MARGIN * term->size : INFINITY;
         add_energy(walk, spheres, (Quantity){0, size});
         for (int side = 0; side < 2; side++)
             bound_sphere(walk, term->members[side].sphere, size,
@@ -222,7 +222,11 @@ static void walk_higher(Walk *walk, size_t index) {
     const Figure *figure = term->figure >= 0 ? &walk->series->figures[term->figure] : NULL;
     const Multiplet multiplet = figure ? figure->multiplet : terms_multiplet(walk->terms, term);
     const MultipletTerm *state = figure ? &figure->term : &unsolved;
-    const TermNumbers numbers = multiplet_term_numbers(&multiplet, term->size, state);
+    TermNumbers numbers = multiplet_term_numbers(&multiplet, term->size, state);
+    /* A lone triplet's term is what is asked for, so it is solved unless rounding would hide it. */
+    if (!figure && walk->term_of && walk->terms->higher_count == 1 &&
+        term->size > 1e-12 * walk->terms->typical)
+        numbers.energy.error = INFINITY;
     walk->source = (Source){.kind = SOURCE_HIGHER, .index = index};
     add_multiplet(walk, term, &multiplet, state, &numbers);
 
