@@ -25,18 +25,3 @@ double sight_coarseness(const Layout *layout, const Axis axes[3], const Gap *gap
         steps[k] = gap->normal[k] * axis_spacing(&axes[k], gap->middle[k]);
     return norm(steps) / (SIGHT_WIDEST_SPACING * layout->scene.decay_length);
 }
-
-PetscErrorCode sight_resolves_gaps(const Layout *layout, double resolution, bool *resolves) {
-    PetscFunctionBeginUser;
-    Axis axes[3];
-    PetscCall(layout_axes(layout, resolution, layout_reach(resolution), 0, axes));
-    *resolves = true;
-    for (const Gap *gap = layout->gaps; gap < layout->gaps + layout->gap_count; gap++)
-        if (sight_coarseness(layout, axes, gap) > 1 ||
-            (sight_can_trap(layout, gap) &&
-             gap->width < sight_least_width(layout, axes, resolution, gap)))
-            *resolves = false;
-    for (int k = 0; k < 3; k++)
-        PetscCall(axis_destroy(&axes[k]));
-    PetscFunctionReturn(PETSC_SUCCESS);
-}

@@ -22,8 +22,3 @@ static inline bool sight_can_trap(const Layout *layout, const Gap *gap) {
 
 /* The spacing across a gap over that one. Above 1, the grid is too coarse for the layers. */
 double sight_coarseness(const Layout *layout, const Axis axes[3], const Gap *gap);
-
-/* Whether the layers are followed in every gap, and none that can trap is too narrow. This is
- * geometry alone: where it is false, functional/ionic/unseen.h estimates how much is missed, which
- * may be next to nothing. */
-PetscErrorCode sight_resolves_gaps(const Layout *layout, double resolution, bool *resolves);

@@ -119,7 +119,8 @@ double orbital_capacitance(const Orbital *orbital) {
 static double depleted_shell(const Orbital *orbital) {
     const double net = electrolyte_net_charge(&orbital->electrolyte), a = orbital->radius;
     const double scale = electrolyte_response(&orbital->electrolyte, 0).curvature;
-    if (orbital->electrolyte.linearised || net * orbital->charge <= 0)
+    /* A reservoir is neutral only to within rounding, or the digits that were typed. */
+    if (orbital->electrolyte.linearised || net * orbital->charge <= 0 || fabs(net) < 1e-5 * scale)
         return 0;
     const int valence = electrolyte_counterion_valence(&orbital->electrolyte, 0);
     const double density = fmax(fabs(net), scale / (2 * valence));

@@ -11,11 +11,18 @@ static bool resolves(int count, double radius, double gap, bool kinked, double r
     const Scene scene = {
         .ball_count = count, .balls = balls, .decay_length = 30, .ranks = {1, 1, 1}};
     Layout layout;
-    bool result = false;
+    Axis axes[3];
+    bool result = true;
     assert_ok(layout_create(&scene, &layout));
     assert_int_equal(layout.gap_count, count - 1);
     assert_within(layout.gaps->width, gap, 1e-9);
-    assert_ok(sight_resolves_gaps(&layout, resolution, &result));
+    assert_ok(layout_axes(&layout, resolution, layout_reach(resolution), 0, axes));
+    for (const Gap *one = layout.gaps; one < layout.gaps + layout.gap_count; one++)
+        result = result && sight_coarseness(&layout, axes, one) <= 1 &&
+                 (!sight_can_trap(&layout, one) ||
+                  gap >= sight_least_width(&layout, axes, resolution, one));
+    for (int k = 0; k < 3; k++)
+        assert_ok(axis_destroy(&axes[k]));
     assert_ok(layout_destroy(&layout));
     return result;
 }

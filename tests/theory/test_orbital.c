@@ -147,7 +147,19 @@ TEST(past_its_reach_an_orbital_is_lost_in_rounding) {
     }
 }
 
-RUN_TESTS(cmocka_unit_test(past_its_reach_an_orbital_is_lost_in_rounding),
+TEST(a_reservoir_that_is_neutral_within_rounding_has_no_depleted_shell) {
+    Electrolyte ions = testing_salt(1e-3);
+    Orbital neutral, rounded;
+    assert_ok(orbital_create(&ions, 3000, 4e8, &neutral, NULL));
+    ions.species[ions.species[0].valence < 0].density *= 1 + 1e-12;
+    assert_ok(orbital_create(&ions, 3000, 4e8, &rounded, NULL));
+    assert_int_equal(rounded.intervals, neutral.intervals);
+    orbital_destroy(&neutral);
+    orbital_destroy(&rounded);
+}
+
+RUN_TESTS(cmocka_unit_test(a_reservoir_that_is_neutral_within_rounding_has_no_depleted_shell),
+          cmocka_unit_test(past_its_reach_an_orbital_is_lost_in_rounding),
           cmocka_unit_test(a_batch_has_the_profiles_of_its_radii),
           cmocka_unit_test(in_the_interstitial_ions_a_cell_is_neutral),
           cmocka_unit_test(a_tapered_orbital_ends_at_its_cutoff_and_its_profile_is_consistent),

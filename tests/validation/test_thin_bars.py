@@ -98,7 +98,8 @@ def test_nine_bars_in_ten_cover_and_three_times_a_bar_always_does(program, gener
                                                                   tolerances):
     draw, ratios, converged = random.Random(2026), [], 0
     for _ in range(count):
-        job = generate(draw)
+        # The limit keeps this short. It marks the small spheres in grooves that need large grids.
+        job = generate(draw) | {"memory_limit": "100 MB" if generate != random_pair else "2 GB"}
         coarse, fine = (program.solve(job | {"accuracy": {"tolerance": goal, "floor": goal / 10}},
                                       status=None)[0] for goal in tolerances)
         converged += coarse["converged"]
