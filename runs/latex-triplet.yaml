@@ -3,5 +3,5 @@
 title: Three 2 µm latex spheres in 0.1 mM
 electrolyte: {salt: 0.1 mM}
 macroion: {diameter: 2 µm, zeta_potential: -60 mV, permittivity: 2.5}
-geometry: {shape: triangle, gap: [10 nm, 30 nm, 100 nm]}
+geometry: {shape: triangle, gap: {from: 5 nm, to: 100 nm, count: 8, spacing: log}}
 compute: [many_body]
