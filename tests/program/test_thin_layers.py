@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from program import PAIR, agree, miss, numbers
+from vtk_files import arrays, read
 
 LATEX = {"electrolyte": {"salt": "0.1 mM"},
          "macroion": {"radius": 300, "charge": -17000, "permittivity_ratio": 0.032}}
@@ -90,7 +91,7 @@ def test_touching_insulators_have_an_energy_but_no_force(program):
     job = PAIR | {"macroion": PAIR["macroion"] | {"permittivity_ratio": 0},
                   "geometry": {"shape": "pair", "separation": [100, 100.0001]}}
     touching, close = program.solve(job)
-    assert touching["interaction"]["value"] == pytest.approx(close["interaction"]["value"], rel=1e-3)
+    assert miss(touching["interaction"], close["interaction"]) < 0.5
     touching, close = program.solve(job | {"compute": ["forces"]}, status=3)
     assert "give them a gap" in touching["reason"] and close["converged"]
 
@@ -232,3 +233,18 @@ def test_the_cubic_term_of_a_pair_agrees_with_the_grid(program):
     assert axial["v2_cubic"]["error"] < grid["v2_cubic"]["error"]
     for name in ("v2_cubic", "free_energy_cubic"):
         assert agree(axial[name], grid[name])
+
+
+def test_a_pair_s_fields_agree_with_the_grid_s(program):
+    job = {"electrolyte": {"salt": "100 uM"}, "compute": ["fields"], "geometry": listed(
+        {"position": [0, 0, 0], "radius": 50, "charge": -500, "permittivity_ratio": 0},
+        {"position": [40, 60, 70], "radius": 30, "potential": 1})}
+    found = []
+    for mesh in ({}, {"resolution": 10}):
+        program.solve(job | {"mesh": mesh | {"field_resolution": 4}}, status=None)
+        cloud, spheres = (arrays(read(program.output / "fields" / name))
+                          for name in ("cloud_0000.vtr", "spheres_0000.vtp"))
+        found.append([cloud["potential_kT_per_e"], spheres["potential_kT_per_e"],
+                      spheres["surface_charge_density_e_per_nm2"]])
+    for axial, grid in zip(*found):
+        assert np.abs(axial - grid).max() < 0.02 * np.abs(grid).max()

@@ -127,29 +127,31 @@ void axial_mesh_stretch(const Bispherical *frame, AxialMesh *mesh) {
     mesh->frame = *frame;
 }
 
+/* One row of an element of `to`, at the place where the polynomials of `from` have these weights.
+ */
+static void transfer_row(const AxialField *from, const double *corner, const double *weights,
+                         const LobattoRule *rule, double *row) {
+    double partial[MAX_ELEMENT_DEGREE + 1] = {0}, basis[MAX_ELEMENT_DEGREE + 1] = {0};
+    for (int i = 0; i <= from->rule->degree; i++)
+        for (int j = 0; j <= from->rule->degree; j++)
+            partial[j] += weights[i] * corner[i * from->columns + j];
+    for (int k = 0; k <= rule->degree; k++) {
+        lobatto_basis(from->rule, rule->points[k], basis);
+        row[k] = 0;
+        for (int j = 0; j <= from->rule->degree; j++)
+            row[k] += basis[j] * partial[j];
+    }
+}
+
 void axial_field_transfer(const AxialField *from, AxialField *to) {
     const int coarse = from->rule->degree, fine = to->rule->degree;
-    double basis[MAX_ELEMENT_DEGREE + 1][MAX_ELEMENT_DEGREE + 1];
-    double partial[MAX_ELEMENT_DEGREE + 1];
-    for (int k = 0; k <= fine; k++)
-        lobatto_basis(from->rule, to->rule->points[k], basis[k]);
-    for (int row = 0; row < to->rows; row++) {
-        const int element = (row > 0 ? row - 1 : 0) / fine;
-        const double *weights = basis[row - element * fine];
-        for (int along = 0; along < to->mesh.eta.count; along++) {
-            const double *corner = from->values + (element * from->columns + along) * coarse;
-            for (int j = 0; j <= coarse; j++) {
-                partial[j] = 0;
-                for (int i = 0; i <= coarse; i++)
-                    partial[j] += weights[i] * corner[i * from->columns + j];
-            }
-            for (int k = 0; k <= fine; k++) {
-                double sum = 0;
-                for (int j = 0; j <= coarse; j++)
-                    sum += basis[k][j] * partial[j];
-                to->values[row * to->columns + along * fine + k] = sum;
-            }
-        }
+    double weights[MAX_ELEMENT_DEGREE + 1] = {0};
+    for (int k = 0; k <= fine; k++) {
+        lobatto_basis(from->rule, to->rule->points[k], weights);
+        for (int a = 0; a < to->mesh.xi.count; a++)
+            for (int b = 0; b < to->mesh.eta.count; b++)
+                transfer_row(from, from->values + (a * from->columns + b) * coarse, weights,
+                             to->rule, to->values + (a * fine + k) * to->columns + b * fine);
     }
 }
 

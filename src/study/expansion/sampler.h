@@ -7,4 +7,4 @@
 /* A functional that has only its layout, its fields and `destroy`. `surfaces` may be NULL.
  * The potential is given relative to `datum`. */
 PetscErrorCode sampler_create(const Terms *terms, const SurfaceState *surfaces, double datum,
-                              Functional **sampler);
+                              Functional **functional);
