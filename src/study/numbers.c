@@ -24,7 +24,7 @@ void numbers_store(const Job *job, Quantity *numbers, PointResult *result) {
         result->terms[n - index.terms].energy = numbers[n];
     for (int n = index.forces, i = 0; n < index.count; n += 3, i++) {
         Quantity *parts = &numbers[n];
-        const double error = norm((double[3]){parts[0].error, parts[1].error, parts[2].error});
+        const double error = hypot(hypot(parts[0].error, parts[1].error), parts[2].error);
         result->forces[i] = (Force){{parts[0].value, parts[1].value, parts[2].value}, error};
         parts[0].error = parts[1].error = parts[2].error = error;
     }

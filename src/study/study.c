@@ -9,8 +9,9 @@
 #include "study/memory.h"
 #include "study/refinement.h"
 
-/* A second choice of scheme is tried only if it is expected to take no longer than this. */
-static const double longest_second_choice = 600; /* seconds */
+/* A second choice of scheme is tried only if its first estimate is expected to take no longer than
+ * this. The grid's is seldom its last. */
+static const double longest_second_expansion = 600, longest_second_grid = 60; /* seconds */
 
 static PetscErrorCode create_functional(const Job *job, const Team *team, Functional **functional) {
     if (job->depletants)
@@ -145,7 +146,7 @@ static PetscErrorCode plan_second_expansion(Study *study, const Point *point, Pl
     plan->scheme = expansion_scheme(point);
     PetscCall(expansion_reconsider(&study->expansion, point, memory_of_a_rank(study), &plan->cost,
                                    &plan->solves));
-    *worth = plan->cost.seconds <= longest_second_choice && fits(study, &plan->cost);
+    *worth = plan->cost.seconds <= longest_second_expansion && fits(study, &plan->cost);
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -248,7 +249,7 @@ static PetscErrorCode solve_on_grids(const Attempt *attempt, const Point *point,
     PetscFunctionBeginUser;
     Plan plan = {.point = 0};
     PetscCall(first ? place_on_grid(point) : plan_grids(point, &plan));
-    if (!point->result->reason[0] && plan.cost.seconds <= longest_second_choice)
+    if (!point->result->reason[0] && plan.cost.seconds <= longest_second_grid)
         PetscCall(refine_point(point, attempt->study->memory, attempt->ceilings, attempt->label));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -301,7 +302,7 @@ PetscErrorCode study_solve(Study *study, int index, const double *ceilings, Poin
     bool worth = !result->converged && !interrupted && fit != EXPANSION_UNFIT;
     if (worth && fit == EXPANSION_SECOND_CHOICE)
         PetscCall(plan_second_expansion(study, &point, &(Plan){.point = index}, &worth));
-    if (worth && (fit == EXPANSION_SECOND_CHOICE || expansion_may_yield_to_grid(&point)))
+    if (worth && (fit == EXPANSION_SECOND_CHOICE || result->scheme == SCHEME_PAIR_ORBITALS))
         PetscCall(try_other_scheme(&attempt, index, &point));
     study->sampler = result->scheme == SCHEME_GRID ? study->functional : study->expansion.sampler;
     result->seconds = MPI_Wtime() - start;

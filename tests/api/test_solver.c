@@ -77,7 +77,7 @@ TEST(a_step_that_misses_the_tolerance_is_marked) {
 
 TEST(a_step_too_large_for_the_memory_is_refused) {
     Fixture fixture = {NULL};
-    assert_ok(set_up(&fixture, "memory_limit=1 MB", NULL));
+    assert_ok(set_up(&fixture, "memory_limit=1 MB", "mesh=coarse"));
     assert_refused(&fixture, solve_at(&fixture, 150), "MB of memory");
     tear_down(&fixture);
 }

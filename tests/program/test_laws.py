@@ -51,7 +51,7 @@ def test_scaling_every_length_changes_nothing(program):
 def test_a_far_pair_has_no_energy(program, separation):
     pair, = program.solve(PAIR, "--set", f"geometry.separation={separation}")
     single, = program.solve(PAIR | {"geometry": {"shape": "single"}})
-    assert abs(pair["interaction"]["value"]) <= pair["interaction"]["error"] < 1e-8
+    assert abs(pair["interaction"]["value"]) + pair["interaction"]["error"] < 1e-20
     assert pair["free_energy"]["value"] == pytest.approx(2 * single["free_energy"]["value"], 1e-12)
 
 

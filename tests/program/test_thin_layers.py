@@ -248,3 +248,34 @@ def test_a_pair_s_fields_agree_with_the_grid_s(program):
                       spheres["surface_charge_density_e_per_nm2"]])
     for axial, grid in zip(*found):
         assert np.abs(axial - grid).max() < 0.02 * np.abs(grid).max()
+
+
+def test_a_sphere_is_drawn_with_the_potential_of_a_far_neighbour(program):
+    program.solve({"electrolyte": {"salt": "10 mM"}, "macroion": {"radius": 10, "charge": -100},
+                   "geometry": listed((0, 0, 0), (21, 0, 0), {"position": [-34, 0, 0], "charge": 0}),
+                   "compute": ["fields"], "mesh": {"field_resolution": 4}})
+    drawn = arrays(read(program.output / "fields" / "spheres_0000.vtp"))
+    lowest = drawn["potential_kT_per_e"][drawn["sphere_index"] == 2].min()
+    assert lowest == pytest.approx(-0.0077, rel=0.05)  # as on the grid
+
+
+def test_the_frames_of_a_canonical_box_may_differ_in_size(program):
+    head = 'Lattice="120 0 0 0 60 0 0 0 60" Properties=species:S:1:pos:R:3:charge:R:1\n'
+    two = f"2\n{head}A 0 0 0 -200\nA 22 0 0 -200\n"
+    four = f"4\n{head}A 0 0 0 -100\nA 22 0 0 -100\nA 60 30 30 -100\nA 82 30 30 -100\n"
+    found = []
+    for text in (two + four, four + two):
+        (program.directory / "frames.xyz").write_text(text)
+        found.append(program.solve({"electrolyte": {"ensemble": "canonical", "salt": "100 mM"},
+                                    "macroion": {"radius": 10}, "compute": ["forces"],
+                                    "geometry": {"file": "frames.xyz", "length_unit": "nm"}}))
+    assert [numbers(point) for point in found[0]] == [numbers(point) for point in found[1][::-1]]
+    assert [len(point["forces"]) for point in found[0]] == [2, 4]
+
+
+def test_the_grid_takes_over_where_the_pair_orbitals_miss(program):
+    """The forces of touching triplets are only bounded, and this cell is small enough."""
+    point, = program.solve({"electrolyte": {"salt": "100 mM"}, "compute": ["pressure"],
+                            "macroion": {"radius": 30, "charge": -300},
+                            "geometry": {"shape": "single", "box": 60}})
+    assert point["scheme"] == "grid"

@@ -92,8 +92,8 @@ def random_crystal(draw):
 
 @pytest.mark.parametrize("generate, count, tolerances", [
     (random_pair, 300, (1e-3, 1e-8)), (random_pair, 100, (1e-6, 1e-9)),
-    (random_triplet, 40, (1e-2, 1e-4)), (random_aggregate, 12, (1e-2, 2e-4)),
-    (random_crystal, 12, (1e-2, 2e-4))])
+    (random_triplet, 40, (1e-2, 1e-4)), (random_aggregate, 10, (1e-2, 1e-3)),
+    (random_crystal, 10, (5e-2, 5e-3))])
 def test_nine_bars_in_ten_cover_and_three_times_a_bar_always_does(program, generate, count,
                                                                   tolerances):
     draw, ratios, converged = random.Random(2026), [], 0

@@ -236,6 +236,10 @@ PetscErrorCode multiplet_term_refine(const Multiplet *multiplet, double size, As
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+double multiplet_term_bytes(const Multiplet *multiplet) {
+    return pair_orbitals_bytes(multiplet, levels[1].degree);
+}
+
 double multiplet_term_seconds(int count, double excess, bool forces) {
     /* The first two levels give a tenth, and each further digit costs three times as much. */
     const double energy = 0.07 * pow(count / 3., 4.5) * sqrt(fmin(fmax(excess / 10, 1), 1e3));

@@ -55,5 +55,7 @@ TermNumbers multiplet_term_numbers(const Multiplet *multiplet, double size,
 /* Makes one step towards a smaller error in an aspect, or sets that aspect's limit. */
 PetscErrorCode multiplet_term_refine(const Multiplet *multiplet, double size, Aspect aspect,
                                      double memory, MultipletTerm *term);
+/* The memory of its first estimate. */
+double multiplet_term_bytes(const Multiplet *multiplet);
 /* Roughly, on one core, for a term that is `excess` times the error that it may have. */
 double multiplet_term_seconds(int count, double excess, bool forces);

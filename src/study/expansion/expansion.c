@@ -28,11 +28,6 @@ Scheme expansion_scheme(const Point *point) {
                : SCHEME_PAIR_ORBITALS;
 }
 
-bool expansion_may_yield_to_grid(const Point *point) {
-    return expansion_scheme(point) == SCHEME_PAIR_ORBITALS &&
-           grid_can_follow(kappa_of(point) * cluster_largest_radius(point->cluster));
-}
-
 bool expansion_has_rival(const Point *point) {
     return expansion_scheme(point) == SCHEME_PAIR_ORBITALS &&
            kappa_of(point) * cluster_largest_radius(point->cluster) < thinnest_for_rivalry;
@@ -115,6 +110,8 @@ static PetscErrorCode list_point(Expansion *expansion, const Point *point, doubl
     Error failure;
     if (is_canonical(point)) {
         expansion->reservoir = *point->job;
+        expansion->reservoir.points += point->configuration - point->job->points;
+        expansion->reservoir.point_count = 1;
         expansion->reservoir.electrolyte = reservoir_of_coions(point);
         against.job = &expansion->reservoir;
     }
@@ -224,11 +221,18 @@ static PetscErrorCode cost_higher(const Series *series, const Job *job, double l
     PetscCall(PetscMalloc1(terms->higher_count + 1, &sizes));
     for (int spheres = 3; spheres <= MAX_MULTIPLET; spheres++) {
         PetscInt count = 0;
+        const HigherTerm *largest = NULL;
         for (const HigherTerm *term = terms->higher; term < terms->higher + terms->higher_count;
              term++)
             if (term->count == spheres && term->size > least &&
-                !groups_hold(&series->groups, spheres, term->members))
+                !groups_hold(&series->groups, spheres, term->members)) {
                 sizes[count++] = (float)term->size;
+                largest = largest && largest->size > term->size ? largest : term;
+            }
+        if (largest) {
+            const Multiplet multiplet = terms_multiplet(terms, largest);
+            cost->bytes = fmax(cost->bytes, multiplet_term_bytes(&multiplet));
+        }
         PetscCall(PetscSortRemoveDupsReal(&count, sizes));
         for (PetscInt n = 0; n < count; n++)
             cost->seconds += multiplet_term_seconds(

@@ -19,16 +19,9 @@ typedef struct {
     Functional *sampler; /* the fields of the last point that asked for them */
 } Expansion;
 
-/* Past this kappa a the grid cannot reach an accuracy that the pair orbitals miss. */
-static inline bool grid_can_follow(double kappa_radius) {
-    return kappa_radius < 30;
-}
-
 /* Turns to a point, and says how well the expansion suits it. */
 PetscErrorCode expansion_place(Expansion *expansion, const Point *point, double memory,
                                ExpansionFit *fit);
-/* Whether the grid is worth trying where the expansion has missed the tolerance. */
-bool expansion_may_yield_to_grid(const Point *point);
 /* Whether the grid may be faster than a first choice, so that both are worth costing. */
 bool expansion_has_rival(const Point *point);
 /* Whether the terms that a first choice cannot solve look small enough for the tolerance. */

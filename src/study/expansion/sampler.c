@@ -2,7 +2,8 @@
 
 #include "functional/ionic/fields.h"
 
-/* A pair whose term is below this share of a typical one is drawn as its two orbitals. */
+/* A pair is left out where each orbital at the other's surface is below this share of the largest
+ * potential. */
 static const double least_drawn = 1e-4;
 /* The fields are in single precision. This degree gives them about that, and the lower one, for
  * many pairs, four digits. */
@@ -52,9 +53,17 @@ static PetscErrorCode solve_pairs(const Terms *terms, PairClouds *pairs) {
     PetscFunctionBeginUser;
     PairPlace *places = NULL;
     int count = 0;
+    double largest = 0;
+    for (int n = 0; n < terms->clouds->kind_count; n++)
+        largest = fmax(largest, fabs(terms->clouds->kinds[n].orbital.surface_potential));
     PetscCall(PetscMalloc1(terms->pair_count + 1, &places));
     for (const PairTerm *term = terms->pairs; term < terms->pairs + terms->pair_count; term++) {
-        if (!(term->size >= least_drawn * terms->typical))
+        const Pair pair = terms_pair(terms, term);
+        double felt = 0;
+        for (int side = 0; side < 2; side++)
+            felt = fmax(felt, fabs(orbital_potential(pair.orbitals[side],
+                                                     pair.spheres[side]->radius + pair.gap)));
+        if (felt <= least_drawn * largest && terms->pair_count > 1)
             continue;
         places[count] = (PairPlace){{term->members[0].sphere, term->members[1].sphere}};
         memcpy(places[count++].second, terms_macroion(terms, &term->members[1]).centre,

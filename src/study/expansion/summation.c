@@ -101,11 +101,15 @@ static PetscErrorCode assess(Rounds *rounds) {
         const double error = rounds->numbers[n].error;
         const double allowance = rounds->allowances[n] =
             fmin(rounds->allowances[n], ceilings ? ceilings[n] : INFINITY);
-        const double ratio = error == 0 || isinf(allowance) ? 0 : error / allowance;
+        const bool lost = !isfinite(error + rounds->numbers[n].value);
+        const double ratio = isinf(allowance) ? 0
+                             : lost           ? INFINITY
+                             : error == 0     ? 0
+                                              : error / allowance;
         const bool hopeless = blame->stuck > allowance && isfinite(blame->open) &&
                               blame->open <= worthwhile_share * blame->stuck;
         blame->threshold = ratio > 1 && !hopeless ? blame_share * blame->largest_open : NAN;
-        if (!(ratio <= rounds->worst_ratio)) {
+        if (ratio > rounds->worst_ratio) {
             rounds->worst = n;
             rounds->worst_ratio = ratio;
         }
@@ -273,7 +277,8 @@ static const char *advice_for(const Rounds *rounds, const Source *source) {
     case LIMIT_NEWTON:
         return "Newton's method did not converge for a pair. Check the charges and the salt";
     case LIMIT_CONTACT:
-        return "It is singular, or nearly so, where two spheres touch: give them a gap";
+        return "It can be found no better, and may be infinite, where spheres touch: give them a "
+               "gap";
     case LIMIT_MANY_BODY:
         return "The terms of three or more spheres are known no better: raise the tolerance or "
                "the floor";
@@ -304,7 +309,7 @@ static void conclude(Rounds *rounds) {
     result->short_of_memory = source->limit == LIMIT_MEMORY;
     numbers_explain_miss(rounds->point->job, result, rounds->worst, error,
                          rounds->allowances[rounds->worst], advice_for(rounds, source));
-    if (!isfinite(error))
+    if (!isfinite(error + rounds->numbers[rounds->worst].value))
         point_result_blank(result);
 }
 

@@ -230,9 +230,14 @@ static void walk_higher(Walk *walk, size_t index) {
     walk->source = (Source){.kind = SOURCE_HIGHER, .index = index};
     add_multiplet(walk, term, &multiplet, state, &numbers);
 
+    /* The census has only a bound, which solving the term can narrow once. */
+    walk->source.aspect = ASPECT_ENERGY;
+    walk->source.limit = figure ? LIMIT_MANY_BODY : LIMIT_NONE;
+    bound_census(walk, numbers.size, multiplet.orbitals[0]);
+
     const double tail = term->size > 0 ? term->tail * numbers.size / term->size : 0;
     walk->source = (Source){.kind = SOURCE_FIXED, .limit = LIMIT_MANY_BODY};
-    bound_census(walk, numbers.size + tail, multiplet.orbitals[0]);
+    bound_census(walk, tail, multiplet.orbitals[0]);
     if (tail > 0)
         add_unlisted(walk, members_subset(term->count, term->members), tail);
     for (int i = 0; i < term->count && tail > 0; i++)

@@ -4,6 +4,10 @@
 #include "study/response/variants.h"
 #include "theory/validity.h"
 
+/* In kappa a. Past this the grid, which the cubic rung of three or more spheres needs, would take
+ * far longer than the pair orbitals took for the full solution. */
+static const double thinnest_for_cubic = 30;
+
 /* A number of the results: a term if it has spheres, and otherwise a scalar. */
 typedef struct {
     const char *name;
@@ -62,7 +66,7 @@ PetscErrorCode add_rungs(const Study *study, const Trial *trial) {
                           common_valence(&job->electrolyte) > 0;
     const bool has_cubic = fixed && !vanishes && job->boundary != BOUNDARY_CELL &&
                            (trial->result->scheme != SCHEME_PAIR_ORBITALS ||
-                            grid_can_follow(job_scales(job).kappa_radius));
+                            job_scales(job).kappa_radius < thinnest_for_cubic);
     PointResult linearised = {.converged = false}, cubic = {.converged = false};
     Job variant = *job;
     variant.compute &= COMPUTE_MANY_BODY | COMPUTE_PRESSURE;
