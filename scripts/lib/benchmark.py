@@ -32,7 +32,7 @@ class Target:
         bound = (f"at least {self.least:g}" if self.most == float("inf")
                  else f"{self.least:g} to {self.most:g}" if self.least
                  else f"at most {self.most:g}")
-        return f"{self.name:58}{self.value:9.3g}   {bound:16}{'met' if self.met else 'MISSED'}"
+        return f"{self.name:58}{self.value:9.3g}   {bound:20}{'met' if self.met else 'MISSED'}"
 
 
 def report(name: str, run: Measurement, more: str = "") -> Measurement:
