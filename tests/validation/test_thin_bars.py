@@ -47,20 +47,24 @@ def job_of(draw, kinds, centres, compute, salts=SALTS + [[(1, 1), (-1, 0.3)]]):
 
 
 def grow(draw, kinds):
-    """Each sphere lies at a random gap from an earlier one, and most often close to another."""
+    """Each sphere lies at a random gap from an earlier one. Of a few free places there, it takes
+    the one nearest to a third."""
     centres = [np.zeros(3)]
-    for kind in kinds[1:]:
-        host = draw.randrange(len(centres))
-        reach = kinds[host]["radius"] + kind["radius"] + random_gap(draw, kind["radius"])
+    while len(centres) < len(kinds):
+        radius, host = kinds[len(centres)]["radius"], draw.randrange(len(centres))
+        reach = kinds[host]["radius"] + radius + random_gap(draw, radius)
         free = []
-        while len(free) < draw.choice([1, 30, 1000]):
+        for _ in range(5000):  # a host can be shut in
+            if len(free) >= draw.choice([1, 30, 1000]):
+                break
             direction = np.array([draw.gauss(0, 1) for _ in range(3)])
             centre = centres[host] + reach * direction / np.linalg.norm(direction)
-            gaps = [math.dist(centre, other) - kind["radius"] - kinds[i]["radius"]
+            gaps = [math.dist(centre, other) - radius - kinds[i]["radius"]
                     for i, other in enumerate(centres) if i != host]
             if min(gaps, default=1) > 0:
                 free.append((min(gaps, default=1), tuple(centre)))
-        centres.append(np.array(min(free)[1]))
+        if free:
+            centres.append(np.array(min(free)[1]))
     return centres
 
 
