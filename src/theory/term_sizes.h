@@ -6,8 +6,8 @@
 #include "model/configuration.h"
 #include "theory/orbital.h"
 
-/* Of some 500 random triplets of every kind, the median was a quarter of its estimated size, and
- * the largest 2.2 times it. */
+/* The constants of the sizes are fitted to random triplets of every kind, so that most terms are
+ * well below their size and the largest about twice it. validation.thin_bars tests the margin. */
 #define TERM_SIZE_MARGIN 3
 
 /* A sphere, or an image of it, with the orbital that it has alone. */
