@@ -103,7 +103,8 @@ def test_refinement_stops_at_the_memory_limit_with_an_honest_bar(program):
 
 def test_a_job_too_large_for_the_process_is_refused_with_its_estimate(program):
     rows = [(130 * i, 131 * i, 132 * i * (1 + i / 1000), 50, -700) for i in range(300)]
-    process = program.run(PAIR | {"geometry": spheres(*rows), "mesh": "coarse"}, preexec_fn=lambda: (
+    job = PAIR | {"geometry": spheres(*rows), "mesh": "coarse"}
+    process = program.run(job, preexec_fn=lambda: (
         resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))))
     assert process.returncode == 2 and "GB of memory" in process.stderr
     assert not program.output.exists()

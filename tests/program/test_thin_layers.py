@@ -252,7 +252,8 @@ def test_a_pair_s_fields_agree_with_the_grid_s(program):
 
 def test_a_sphere_is_drawn_with_the_potential_of_a_far_neighbour(program):
     program.solve({"electrolyte": {"salt": "10 mM"}, "macroion": {"radius": 10, "charge": -100},
-                   "geometry": listed((0, 0, 0), (21, 0, 0), {"position": [-34, 0, 0], "charge": 0}),
+                   "geometry": listed((0, 0, 0), (21, 0, 0),
+                                      {"position": [-34, 0, 0], "charge": 0}),
                    "compute": ["fields"], "mesh": {"field_resolution": 4}})
     drawn = arrays(read(program.output / "fields" / "spheres_0000.vtp"))
     lowest = drawn["potential_kT_per_e"][drawn["sphere_index"] == 2].min()
