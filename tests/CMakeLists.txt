@@ -43,6 +43,13 @@ foreach(case IN ITEMS grid.grid:3 grid.grid:8 grid.lattice:3 functional.depletio
   set_tests_properties(${name}.${ranks}_ranks PROPERTIES PROCESSORS ${ranks})
 endforeach()
 
+function(python_test name label path markers)
+  ioncloud_test(${name} ${label} ${IONCLOUD_PYTHON} -m pytest -q -s -p no:cacheprovider -m ${markers}
+                --basetemp ${CMAKE_CURRENT_BINARY_DIR}/${name} ${CMAKE_CURRENT_SOURCE_DIR}/${path})
+  # These start first, so that the short unit tests fill the cores at the end.
+  set_tests_properties(${name} PROPERTIES TIMEOUT 7200 COST 10)
+endfunction()
+
 file(GLOB python_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
 foreach(source IN LISTS python_tests)
   string(REGEX REPLACE "(.*)/test_(.*)\\.py" "\\1.\\2" name ${source})
@@ -50,8 +57,8 @@ foreach(source IN LISTS python_tests)
   if(name MATCHES "^validation")
     set(label validation)
   endif()
-  ioncloud_test(${name} ${label} ${IONCLOUD_PYTHON} -m pytest -q -s -p no:cacheprovider
-                --basetemp ${CMAKE_CURRENT_BINARY_DIR}/${name} ${CMAKE_CURRENT_SOURCE_DIR}/${source})
-  # These start first, so that the short unit tests fill the cores at the end.
-  set_tests_properties(${name} PROPERTIES TIMEOUT 7200 COST 10)
+  python_test(${name} ${label} ${source} "not slow")
 endforeach()
+
+# The tests of any file that are marked with pytest.mark.slow.
+python_test(validation.slow validation . slow)

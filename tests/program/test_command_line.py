@@ -95,7 +95,7 @@ def test_a_tighter_tolerance_is_met(program):
 
 
 def test_refinement_stops_at_the_memory_limit_with_an_honest_bar(program):
-    job = TRIPLET | {"accuracy": {"tolerance": 1e-9, "floor": 0}, "memory_limit": "100 MB"}
+    job = TRIPLET | {"accuracy": {"tolerance": 1e-9, "floor": 0}, "memory_limit": "50 MB"}
     point, = program.solve(job, status=3)
     assert "memory" in point["reason"] and agree(point["terms"][0], EXACT)
     assert "MISSED THE TOLERANCE" in program.run(job).stdout
@@ -137,6 +137,7 @@ def rows_of(program, script):
     return [line.split() for line in process.stdout.splitlines()]
 
 
+@pytest.mark.slow
 def test_the_crystal_example_finds_fcc_lower_when_dense(program):
     assert [row[-1] for row in rows_of(program, "fcc_less_bcc.py")[3::3]] == ["fcc"] * 3
 

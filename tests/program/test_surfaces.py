@@ -99,7 +99,8 @@ def test_like_signed_spheres_at_unequal_potentials_attract_when_close(program):
     assert far["surfaces"][1]["charge"]["value"] < 1.5 * near["surfaces"][1]["charge"]["value"]
 
 
-@pytest.mark.parametrize("box", [None, np.array([270., 260, 170])], ids=["open", "box"])
+@pytest.mark.parametrize("box", [
+    None, pytest.param(np.array([270., 260, 170]), marks=pytest.mark.slow)], ids=["open", "box"])
 def test_mixed_kinds_have_the_derivatives_of_their_energy(program, box):
     def solve(step=0, move=lambda entry, i: entry, stretch=0, **keys):
         scale = 1 + stretch * step

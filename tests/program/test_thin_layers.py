@@ -133,6 +133,7 @@ def test_the_forces_of_a_thin_triplet_are_derivatives_of_its_energy(program):
     assert abs(np.sum(pairs) - sum(force["value"])) > 0.05
 
 
+@pytest.mark.slow
 def test_a_box_of_pair_orbitals_agrees_with_the_grid(program):
     job = {"electrolyte": {"ions": [{"valence": 2, "concentration": "1 mM"},
                                     {"valence": -1, "concentration": "2 mM"}]},
@@ -159,6 +160,7 @@ def test_a_thin_box_is_neutral_and_its_pressure_is_a_derivative(program):
     assert all(force["value"] == [0, 0, 0] for force in point["forces"])
 
 
+@pytest.mark.slow
 def test_a_canonical_box_with_thin_layers_agrees_with_the_grid(program):
     ions = [{"valence": 1, "number": 9000}, {"valence": 2, "number": 500},
             {"valence": -1, "number": 6000}]
