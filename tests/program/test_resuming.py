@@ -172,6 +172,16 @@ def test_a_run_goes_on_from_every_format(program, version):
     assert solved["converged"] and after.linear_steps[-1] == solved["linear_steps"] > 0
 
 
+def test_a_scan_of_gaps_goes_on_from_a_file_that_lacks_them(program):
+    """The array `gap` is optional in format 3."""
+    job = PAIR | {"geometry": {"shape": "pair", "gap": [30, 50]}}
+    first = resume(program, job)
+    with h5py.File(program.output / "results.h5", "r+") as file:
+        del file["gap"]
+    assert resume(program, job) == first
+    assert list(ioncloud.load(program.output).gap) == [30, 50]
+
+
 def test_a_job_goes_on_with_more_memory_but_not_with_another_charge(program):
     first = resume(program, {"memory_limit": "1 GB"} | PAIR)
     assert resume(program, PAIR | {"memory_limit": "2 GB"}) == first

@@ -113,7 +113,8 @@ static void exchange_spheres(Archive *archive) {
                    (Array){"separation", "nm",
                            "by point: between centres 0 and 1 in a named shape, and otherwise NaN"},
                    separation);
-    if (!isnan(archive->job->points[0].gap))
+    /* A file need not have the gaps. Its positions and radii are checked, which fix them. */
+    if (!archive->restoring && !isnan(archive->job->points[0].gap))
         exchange_given(archive,
                        (Array){"gap", "nm", "by point: between the surfaces of neighbours"}, gap);
     exchange_given(archive,
