@@ -11,11 +11,11 @@
 #include "theory/planar.h"
 
 #include "model/vector.h"
+#include "theory/lobatto.h"
 #include "theory/root.h"
 #include "theory/surface.h"
 
 #include <gsl/gsl_linalg.h>
-#include <gsl/gsl_sf_legendre.h>
 #include <string.h>
 
 enum {
@@ -25,37 +25,14 @@ enum {
     MAX_NODES = MAX_ELEMENTS * DEGREE + 1
 };
 
-/* The Gauss-Lobatto rule on [0, 1], and the integrals of products of the slopes of its Lagrange
- * polynomials. */
-typedef struct {
-    double points[ELEMENT_NODES], weights[ELEMENT_NODES];
-    double stiffness[ELEMENT_NODES][ELEMENT_NODES];
-} Element;
-
-static void element_init(Element *element) {
-    /* The inner points on [-1, 1] are the zeros of the slope of the Legendre polynomial P_6. */
-    const double inner = sqrt((5 - 2 * sqrt(5. / 3)) / 11),
-                 outer = sqrt((5 + 2 * sqrt(5. / 3)) / 11);
-    const double x[ELEMENT_NODES] = {-1, -outer, -inner, 0, inner, outer, 1};
-    double legendre[ELEMENT_NODES];
-    for (int i = 0; i <= DEGREE; i++) {
-        legendre[i] = gsl_sf_legendre_Pl(DEGREE, x[i]);
-        element->points[i] = (1 + x[i]) / 2;
-        element->weights[i] = 1 / (DEGREE * (DEGREE + 1) * square(legendre[i]));
-    }
-    memset(element->stiffness, 0, sizeof element->stiffness);
-    for (int q = 0; q <= DEGREE; q++) {
-        /* The slope of each polynomial at point q. They sum to zero. */
-        double slopes[ELEMENT_NODES] = {0};
-        for (int i = 0; i <= DEGREE; i++)
-            if (i != q) {
-                slopes[i] = 2 * legendre[q] / (legendre[i] * (x[q] - x[i]));
-                slopes[q] -= slopes[i];
-            }
-        for (int i = 0; i <= DEGREE; i++)
-            for (int j = 0; j <= DEGREE; j++)
-                element->stiffness[i][j] += element->weights[q] * slopes[i] * slopes[j];
-    }
+/* The integrals over an element of unit width of the products of its polynomials' slopes. */
+static void find_stiffness(const LobattoRule *rule, double stiffness[][ELEMENT_NODES]) {
+    for (int i = 0; i <= DEGREE; i++)
+        for (int j = 0; j <= DEGREE; j++) {
+            stiffness[i][j] = 0;
+            for (int q = 0; q <= DEGREE; q++)
+                stiffness[i][j] += rule->weights[q] * rule->slopes[q][i] * rule->slopes[q][j];
+        }
 }
 
 /* The charge per area, and minus its derivative by the potential. */
@@ -89,7 +66,8 @@ Plates plates_like(const Electrolyte *electrolyte, const Sphere *first, const Sp
 
 typedef struct {
     const Plates *plates;
-    Element element;
+    const LobattoRule *rule;
+    double stiffness[ELEMENT_NODES][ELEMENT_NODES];
     int element_count, node_count;
     double widths[MAX_ELEMENTS];
     double phi[MAX_NODES], gradient[MAX_NODES];
@@ -140,7 +118,7 @@ static void add_guess(Slit *slit, int side, double gap) {
     for (int e = 0; e <= last; e++) {
         const double width = slit->widths[side == 0 ? e : last - e];
         for (int i = 1; i < (e < last ? ELEMENT_NODES : DEGREE); i++) {
-            const double x = start + width * slit->element.points[i], decay = exp(-kappa * x);
+            const double x = start + width * slit->rule->points[i], decay = exp(-kappa * x);
             const double profile = ions->linearised ? alone * decay : 4 / z * atanh(gamma * decay);
             phi += direction;
             *phi += profile * expm1(-2 * kappa * (gap - x)) / expm1(-2 * kappa * gap);
@@ -160,7 +138,7 @@ static void add_element(Slit *slit, int e, double *least) {
     const double *phi = &slit->phi[first];
     for (int i = 0; i <= DEGREE; i++) {
         const IonResponse response = electrolyte_response(ions, phi[i]);
-        const double weight = width * slit->element.weights[i], *row = slit->element.stiffness[i];
+        const double weight = width * slit->rule->weights[i], *row = slit->stiffness[i];
         double gradient = -weight * response.charge;
         for (int j = 0; j <= DEGREE; j++)
             gradient += stiffness * row[j] * (phi[j] - phi[i]);
@@ -269,7 +247,8 @@ double plates_pressure(const Plates *plates, double gap) {
         plates->sides[0].potential_alone == 0 || plates->sides[1].potential_alone == 0;
     Slit slit;
     slit.plates = plates;
-    element_init(&slit.element);
+    slit.rule = lobatto_rule(DEGREE);
+    find_stiffness(slit.rule, slit.stiffness);
     if (!make_elements(&slit, solved))
         return NAN;
     memset(slit.phi, 0, slit.node_count * sizeof *slit.phi);

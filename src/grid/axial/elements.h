@@ -2,24 +2,11 @@
  * Gauss-Lobatto-Legendre points. Neighbouring elements share their end points. */
 #pragma once
 
+#include "theory/lobatto.h"
+
 enum {
-    MAX_ELEMENT_DEGREE = 14,
     MAX_ELEMENTS = 255
 };
-
-/* One element, scaled to [0, 1]. */
-typedef struct {
-    int degree;
-    double points[MAX_ELEMENT_DEGREE + 1], weights[MAX_ELEMENT_DEGREE + 1];
-    /* slopes[i][j] is the slope at point i of the polynomial that is 1 at point j. */
-    double slopes[MAX_ELEMENT_DEGREE + 1][MAX_ELEMENT_DEGREE + 1];
-    double barycentric[MAX_ELEMENT_DEGREE + 1]; /* 1 / prod_k (points[j] - points[k]) */
-} LobattoRule;
-
-/* It is computed on first use. */
-const LobattoRule *lobatto_rule(int degree);
-/* The value of each polynomial at t. */
-void lobatto_basis(const LobattoRule *rule, double t, double *values);
 
 /* The ends of `count` elements, in rising order. */
 typedef struct {
