@@ -34,6 +34,11 @@ static inline void cross(const double a[3], const double b[3], double product[3]
         product[k] = a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3];
 }
 
+/* Some vector at right angles to a unit vector. Its length is at least a half. */
+static inline void perpendicular(const double unit[3], double across[3]) {
+    cross(unit, (double[3]){fabs(unit[0]) < 0.5, fabs(unit[0]) >= 0.5, 0}, across);
+}
+
 static inline double square(double x) {
     return x * x;
 }

@@ -47,15 +47,11 @@ static PetscErrorCode use_grid(Ionic *ionic, double resolution, unsigned mirrors
     if (ionic->grid && !ionic->is_stale && ionic->grid->resolution == resolution &&
         ionic->grid->mirrors == mirrors)
         PetscFunctionReturn(PETSC_SUCCESS);
-    const Electrolyte *electrolyte = &ionic->clouds.local;
     PetscCall(drop_grid(ionic));
     ionic->is_stale = false;
     CALL_LOGGED(EVENT_GRID_SETUP,
                 grid_create(ionic->team, &ionic->layout, resolution, mirrors, &ionic->grid));
-    if (!remainder_needs_multigrid(&ionic->clouds))
-        CALL_LOGGED(EVENT_PRECONDITIONER_SETUP,
-                    fast_inverse_create(ionic->grid, 1 / electrolyte_coupling(electrolyte),
-                                        electrolyte_kappa(electrolyte), &ionic->inverse));
+    PetscCall(remainder_prepare_inverse(&ionic->clouds, ionic->grid, &ionic->inverse));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -214,9 +210,7 @@ static PetscErrorCode solve(Functional *self, const Request *request, Solution *
     PetscCall(DMCreateGlobalVector(grid->dm, &u));
     if (kept && kept->values)
         PetscCall(snapshot_transfer(kept, grid, u));
-    PetscCall(remainder_create(clouds, subset, grid,
-                               remainder_needs_multigrid(clouds) ? NULL : &ionic->inverse,
-                               &remainder));
+    PetscCall(remainder_create(clouds, subset, grid, &ionic->inverse, &remainder));
     const bool cubic = clouds->electrolyte.cubic_only;
     PetscCall(remainder_minimise(&remainder, cubic ? 0 : request->target, u, &minimum));
     if (kept)

@@ -125,9 +125,21 @@ static double field_factor(const Remainder *remainder) {
     return 1 / electrolyte_coupling(&remainder->clouds->electrolyte);
 }
 
+PetscErrorCode remainder_prepare_inverse(const Clouds *clouds, const Grid *grid,
+                                         FastInverse *inverse) {
+    PetscFunctionBeginUser;
+    if (!remainder_needs_multigrid(clouds))
+        CALL_LOGGED(EVENT_PRECONDITIONER_SETUP,
+                    fast_inverse_create(grid, 1 / electrolyte_coupling(&clouds->local),
+                                        electrolyte_kappa(&clouds->local), inverse));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode remainder_create(const Clouds *clouds, Subset subset, Grid *grid,
                                 FastInverse *inverse, Remainder *remainder) {
     PetscFunctionBeginUser;
+    if (remainder_needs_multigrid(clouds))
+        inverse = NULL;
     const Cluster *cluster = clouds->cluster;
     const size_t sites = grid->site_count;
     const double charge = clouds_charge(clouds, subset) / grid->copies;

@@ -42,7 +42,11 @@ typedef struct {
 /* The fast inverse screens inside the spheres too, so its steps grow with kappa a. */
 bool remainder_needs_multigrid(const Clouds *clouds);
 
-/* `inverse` is NULL where it needs multigrid. */
+/* The fast inverse that all subsets on a grid share. It is left alone where multigrid is needed. */
+PetscErrorCode remainder_prepare_inverse(const Clouds *clouds, const Grid *grid,
+                                         FastInverse *inverse);
+
+/* `inverse` is from that, or NULL for multigrid in any case. */
 PetscErrorCode remainder_create(const Clouds *clouds, Subset subset, Grid *grid,
                                 FastInverse *inverse, Remainder *remainder);
 PetscErrorCode remainder_destroy(Remainder *remainder);

@@ -259,8 +259,7 @@ void surfaces_add_springs(const Surfaces *surfaces, double *curvatures) {
 }
 
 /* A layer thinner than the cells acts on the grid with less than its contact value, so the jump is
- * damped there. */
-/* `known` is the ions' charge that the known terms have there. */
+ * damped there. `known` is the ions' charge that the known terms have there. */
 static Jump jump_from(const Surfaces *surfaces, int sphere, const IonTerm *ions,
                       const double position[3], double phi, double known) {
     const Clouds *clouds = surfaces->clouds;

@@ -152,7 +152,7 @@ void pair_orbitals_contact(const PairOrbitals *orbitals, int sphere, const doubl
         TrialContact sum = {0};
         double along[3] = {0, 0, 0};
         for (int p = 0; p < orbitals->count && subset_has(subset, sphere); p++)
-            if (!(pair_orbitals_members(orbitals, p) & ~subset)) {
+            if (pair_orbitals_within(orbitals, p, subset)) {
                 sum.change += parts[p].change;
                 sum.charge += parts[p].charge;
                 sum.flux += parts[p].flux;

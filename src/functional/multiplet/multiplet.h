@@ -42,6 +42,11 @@ static inline Subset pair_orbitals_members(const PairOrbitals *orbitals, int pai
     return 1U << orbitals->members[pair][0] | 1U << orbitals->members[pair][1];
 }
 
+/* Whether the subset has both spheres of the pair. */
+static inline bool pair_orbitals_within(const PairOrbitals *orbitals, int pair, Subset subset) {
+    return !(pair_orbitals_members(orbitals, pair) & ~subset);
+}
+
 /* The parts of phi_0 at a batch of places, each with the charge that has that potential: minus its
  * Laplacian over 4 pi lambda. A part is zero where the place is inside a sphere that it is of. */
 typedef struct {

@@ -89,7 +89,7 @@ static double choose_axes(Walk *walk) {
     const Multiplet *multiplet = walk->multiplet;
     const double *z = walk->axes[2];
     double furthest = 0;
-    cross(z, (double[3]){fabs(z[0]) < 0.5, fabs(z[0]) >= 0.5, 0}, walk->axes[0]);
+    perpendicular(z, walk->axes[0]);
     for (int k = 0; k < multiplet->count; k++) {
         double offset[3];
         add_scaled(multiplet->spheres[k].centre, -1, walk->origin, offset);

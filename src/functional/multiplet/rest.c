@@ -41,7 +41,7 @@ static void sum_pairs(const PairOrbitals *pairs, const TrialParts *parts, Subset
                       double *potential, double *charge) {
     *potential = *charge = 0;
     for (int p = 0; p < pairs->count; p++)
-        if (!(pair_orbitals_members(pairs, p) & ~subset)) {
+        if (pair_orbitals_within(pairs, p, subset)) {
             *potential += parts->pair_potentials[p][n];
             *charge += parts->pair_charges[p][n];
         }
@@ -95,11 +95,10 @@ static KnownContact known_contact(const Stage *stage, Subset subset, int index,
         known.charge * at->stray;
     for (int i = 0; i < stage->multiplet.count; i++)
         known.ions += subset_has(subset, i) ? parts.charges[i][0] : 0;
-    for (int p = 0; p < stage->pairs.count; p++) {
-        const Subset members = pair_orbitals_members(&stage->pairs, p);
-        if (subset_has(members, index) && !(members & ~subset))
+    for (int p = 0; p < stage->pairs.count; p++)
+        if (subset_has(pair_orbitals_members(&stage->pairs, p), index) &&
+            pair_orbitals_within(&stage->pairs, p, subset))
             known.ions += parts.pair_charges[p][0];
-    }
     return known;
 }
 
@@ -113,7 +112,7 @@ static void add_to_probe(const Stage *stage, Subset subset, int index, Remainder
         grid_site_position(stage->grid, site, place);
         *phi = stage->multiplet.orbitals[index]->surface_potential;
         for (int p = 0; p < stage->pairs.count; p++)
-            if (!(pair_orbitals_members(&stage->pairs, p) & ~(subset & ~(1U << index))))
+            if (pair_orbitals_within(&stage->pairs, p, subset & ~(1U << index)))
                 *phi += placed_pair_outside(&stage->pairs.pairs[p], place, NULL);
         if (probe->slots[n] < probe->ray_count)
             contacts[site - grid_first_probe_site(stage->grid)] =
@@ -128,9 +127,7 @@ static PetscErrorCode solve_subset(Stage *stage, Subset subset, double target, Q
     Remainder remainder;
     KnownContact *contacts = NULL;
     Vec u = NULL;
-    PetscCall(remainder_create(&stage->clouds, subset, grid,
-                               remainder_needs_multigrid(&stage->clouds) ? NULL : &stage->inverse,
-                               &remainder));
+    PetscCall(remainder_create(&stage->clouds, subset, grid, &stage->inverse, &remainder));
     PetscCall(PetscCalloc1(grid->site_count - grid_first_probe_site(grid) + 1, &contacts));
     add_to_volume(stage, subset, &remainder);
     for (int i = 0; i < stage->multiplet.count; i++)
@@ -189,15 +186,12 @@ static PetscErrorCode clear_stage(Stage *stage) {
 static PetscErrorCode solve_subsets(Stage *stage, const RestRequest *request, Quantity *gain,
                                     Limit *limit, Effort *effort) {
     PetscFunctionBeginUser;
-    const Electrolyte *electrolyte = &stage->clouds.electrolyte;
     const int count = stage->multiplet.count;
     PetscCall(pair_orbitals_create(&stage->multiplet, ORBITAL_DEGREE, &stage->pairs));
     effort_add(effort, stage->pairs.effort);
     CALL_LOGGED(EVENT_GRID_SETUP, grid_create(&stage->team, &stage->layout, request->resolution,
                                               stage->mirrors, &stage->grid));
-    if (!remainder_needs_multigrid(&stage->clouds))
-        PetscCall(fast_inverse_create(stage->grid, 1 / electrolyte_coupling(electrolyte),
-                                      electrolyte_kappa(electrolyte), &stage->inverse));
+    PetscCall(remainder_prepare_inverse(&stage->clouds, stage->grid, &stage->inverse));
     *limit = stage->pairs.converged ? LIMIT_NONE : LIMIT_NEWTON;
     for (Subset subset = 0; subset < MAX_MULTIPLET_SUBSETS && !*limit; subset++) {
         if (!has_rest(&stage->multiplet, subset))

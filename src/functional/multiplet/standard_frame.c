@@ -48,7 +48,7 @@ static double choose_order(const Multiplet *multiplet, int *order, double axes[3
         add_scaled(axes[0], -2, axes[0], axes[0]);
     }
     if (offset_across(spheres, order[2], order[0], axes[0], axes[1]) <= rounding * length)
-        cross(axes[0], (double[3]){fabs(axes[0][0]) < 0.5, fabs(axes[0][0]) >= 0.5, 0}, axes[1]);
+        perpendicular(axes[0], axes[1]);
     cross(axes[0], axes[1], axes[2]);
     normalise(axes[2]);
     cross(axes[2], axes[0], axes[1]);

@@ -34,7 +34,7 @@ static void sum_parts(const Sums *sums, const TrialParts *parts, Subset subset, 
             rho[n] += parts->charges[i][n];
         }
     for (int p = 0; p < sums->orbitals->count; p++)
-        for (int n = 0; n < count && !(pair_orbitals_members(sums->orbitals, p) & ~subset); n++) {
+        for (int n = 0; n < count && pair_orbitals_within(sums->orbitals, p, subset); n++) {
             phi[n] += parts->pair_potentials[p][n];
             rho[n] += parts->pair_charges[p][n];
         }
@@ -47,7 +47,7 @@ static void add_stray_energy(Sums *sums, const TrialParts *parts, int n, Subset 
     for (Subset subset = 0; subset < 1U << count; subset++) {
         double t = 0, rho = 0;
         for (int p = 0; p < sums->orbitals->count && (subset & inside); p++)
-            if (!(pair_orbitals_members(sums->orbitals, p) & ~subset)) {
+            if (pair_orbitals_within(sums->orbitals, p, subset)) {
                 t += parts->pair_potentials[p][n];
                 rho += parts->pair_charges[p][n];
             }

@@ -189,31 +189,35 @@ static void walk_pair(Walk *walk, size_t index) {
     }
 }
 
+static void turn_to_aspect(Walk *walk, const MultipletTerm *state, Aspect aspect) {
+    walk->source.aspect = aspect;
+    walk->source.limit = state->aspects[aspect].limit;
+}
+
 static void add_multiplet(Walk *walk, const HigherTerm *term, const Multiplet *multiplet,
                           const MultipletTerm *state, const TermNumbers *numbers) {
+    turn_to_aspect(walk, state, ASPECT_ENERGY);
+    add_energy(walk, members_subset(term->count, term->members), numbers->energy);
+
+    turn_to_aspect(walk, state, ASPECT_FORCES);
     Quantity virial = {0, 0};
     double middle[3] = {0, 0, 0};
     for (int i = 0; i < term->count; i++)
         add_scaled(middle, 1. / term->count, multiplet->spheres[i].centre, middle);
-    for (Aspect aspect = 0; aspect < ASPECT_COUNT; aspect++) {
-        walk->source.aspect = aspect;
-        walk->source.limit = state->aspects[aspect].limit;
-        if (aspect == ASPECT_ENERGY)
-            add_energy(walk, members_subset(term->count, term->members), numbers->energy);
-        for (int i = 0; i < term->count && aspect == ASPECT_SURFACES; i++)
-            add_surface(walk, term->members[i].sphere, numbers->surfaces[i]);
-        for (int i = 0; i < term->count && aspect == ASPECT_FORCES; i++) {
-            const Force *force = &numbers->forces[i];
-            double value[3] = {0, 0, 0};
-            for (int k = 0; k < 3; k++)
-                add_scaled(value, force->value[k], term->axes[k], value);
-            add_force(walk, term->members[i].sphere, value, force->error);
-            virial.value += dot(multiplet->spheres[i].centre, force->value);
-            virial.error += distance(multiplet->spheres[i].centre, middle) * force->error;
-        }
-        if (aspect == ASPECT_FORCES)
-            add_virial(walk, virial);
+    for (int i = 0; i < term->count; i++) {
+        const Force *force = &numbers->forces[i];
+        double value[3] = {0, 0, 0};
+        for (int k = 0; k < 3; k++)
+            add_scaled(value, force->value[k], term->axes[k], value);
+        add_force(walk, term->members[i].sphere, value, force->error);
+        virial.value += dot(multiplet->spheres[i].centre, force->value);
+        virial.error += distance(multiplet->spheres[i].centre, middle) * force->error;
     }
+    add_virial(walk, virial);
+
+    turn_to_aspect(walk, state, ASPECT_SURFACES);
+    for (int i = 0; i < term->count; i++)
+        add_surface(walk, term->members[i].sphere, numbers->surfaces[i]);
 }
 
 static void walk_higher(Walk *walk, size_t index) {
